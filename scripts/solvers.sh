@@ -1,0 +1,67 @@
+#!/bin/sh
+# Fetches the pinned Z3 and builds HiGHS, without root, into a cache that every
+# clone and profile shares, then links that cache as .deps.
+set -eu
+
+z3_version=5.4.1.0
+highs_version=1.16.0
+cache=${COMPSYNTH_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/compsynth}
+z3=$cache/z3-$z3_version
+highs=$cache/highs-$highs_version
+tools=$cache/tools
+
+# Installs wheels under a temporary name first, so an interrupted download is never mistaken for a whole one.
+wheels() {
+    target=$1
+    shift
+    [ -d "$target" ] && return
+    echo "fetching $*" >&2
+    rm -rf "$target.partial"
+    PIP_ROOT_USER_ACTION=ignore python3 -m pip install --quiet --target "$target.partial" "$@"
+    mv "$target.partial" "$target"
+}
+
+mkdir -p "$cache"
+wheels "$z3" "z3-solver==$z3_version"
+wheels "$tools" cmake==4.5.1 libclang==18.1.1
+
+if [ ! -f "$highs/lib/pkgconfig/highs.pc" ]; then
+    echo "building HiGHS $highs_version once, into $cache (a few minutes)" >&2
+    source=$(cargo metadata --locked --format-version 1 --features highs | tr ',' '\n' |
+        sed -n 's|^"manifest_path":"\(.*/highs-sys[^/]*\)/Cargo.toml"$|\1|p')/HiGHS
+    cmake=$tools/cmake/data/bin/cmake
+    log=$cache/highs-build.log
+    rm -rf "$cache/highs-build"
+    {
+        "$cmake" -S "$source" -B "$cache/highs-build" -DCMAKE_BUILD_TYPE=Release -DFAST_BUILD=ON \
+            -DBUILD_SHARED_LIBS=OFF -DBUILD_CXX_EXE=OFF -DBUILD_EXAMPLES=OFF -DBUILD_TESTING=OFF \
+            -DZLIB=OFF -DCMAKE_INTERPROCEDURAL_OPTIMIZATION=FALSE -DCMAKE_POSITION_INDEPENDENT_CODE=ON \
+            -DCMAKE_INSTALL_LIBDIR=lib -DCMAKE_INSTALL_PREFIX="$highs" &&
+            "$cmake" --build "$cache/highs-build" -j "$(getconf _NPROCESSORS_ONLN)" &&
+            "$cmake" --install "$cache/highs-build"
+    } >"$log" 2>&1 || {
+        echo "HiGHS did not build; see $log." >&2
+        exit 1
+    }
+    rm -rf "$cache/highs-build"
+fi
+
+rm -rf .deps
+mkdir -p .deps/pkgconfig
+ln -s "$z3" .deps/z3
+ln -s "$tools" .deps/tools
+cat >.deps/pkgconfig/z3.pc <<EOF
+Name: z3
+Description: The pinned Z3
+Version: $z3_version
+Libs: -L"$z3/z3/lib" -lz3
+Cflags: -I"$z3/z3/include"
+EOF
+cat >.deps/pkgconfig/highs.pc <<EOF
+Name: highs
+Description: The cached HiGHS
+Version: $highs_version
+Libs: -L"$highs/lib" -lhighs -lstdc++
+Cflags: -I"$highs/include/highs"
+EOF
+touch .deps/ready

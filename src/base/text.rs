@@ -1,0 +1,160 @@
+//! The one way in for text. It undoes encodings and line endings, and points at places in errors.
+
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::error::{Error, Result};
+use super::limits;
+
+/// Decoded text with `\n` line endings, and the name that errors call it by.
+#[derive(Debug, Clone)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: &str) -> Self {
+        let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+        Self { name: name.into(), text: text.replace("\r\n", "\n").replace('\r', "\n") }
+    }
+
+    pub fn read(path: &Path) -> Result<Self> {
+        let failed = |cause| Error::file(path, cause);
+        let too_large = || Error::file(path, format!("is past the limit of {} MB", limits::FILE_BYTES >> 20));
+        let file = std::fs::File::open(path).map_err(failed)?;
+        if file.metadata().map_err(failed)?.len() > limits::FILE_BYTES {
+            return Err(too_large());
+        }
+        // A pipe or a device has no length to check beforehand.
+        let mut bytes = Vec::new();
+        if file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).map_err(failed)? as u64
+            > limits::FILE_BYTES
+        {
+            return Err(too_large());
+        }
+        Self::decode(&path.display().to_string(), &bytes)
+    }
+
+    pub fn decode(name: &str, bytes: &[u8]) -> Result<Self> {
+        let refuse = |cause: &str| Err(Error::input(format!("{name}: {cause}")));
+        match bytes {
+            [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+                return refuse("is a workbook or an archive, not text; save it as CSV or unpack it");
+            }
+            [0x1f, 0x8b, ..] => return refuse("is compressed; unpack it first"),
+            [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => return refuse("is UTF-32; save it as UTF-8"),
+            _ => {}
+        }
+        let encoding = detect_encoding(bytes).unwrap_or_else(|| {
+            log::warn!(
+                "{name} is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if names look wrong"
+            );
+            WINDOWS_1252
+        });
+        let (text, damaged) = encoding.decode_with_bom_removal(bytes);
+        if damaged || text.contains('\0') {
+            return refuse(&format!("is not valid {} text", encoding.name()));
+        }
+        Ok(Self::new(name, &text))
+    }
+
+    /// An error about the whole file.
+    pub fn error(&self, message: impl std::fmt::Display) -> Error {
+        Error::input(format!("{}: {message}", self.name))
+    }
+
+    /// An error about a line, counted from 1.
+    pub fn error_on(&self, line: usize, message: impl std::fmt::Display) -> Error {
+        let text = self.text.split('\n').nth(line.saturating_sub(1)).unwrap_or("");
+        let shown: String = text.chars().take(120).map(visible).collect();
+        Error::input(format!("{}:{line}: {message}\n{line:>5} | {shown}", self.name))
+    }
+
+    /// An error that shows the line, with carets under the bytes of `span`.
+    pub fn error_at(&self, span: Range<usize>, message: impl std::fmt::Display) -> Error {
+        let start =
+            (0..=span.start.min(self.text.len())).rfind(|&at| self.text.is_char_boundary(at)).unwrap_or(0);
+        let line = self.line_at(start);
+        let line_start = self.text[..start].rfind('\n').map_or(0, |at| at + 1);
+        let column = self.text[line_start..start].chars().count();
+        let rest_of_line = |from: usize| self.text[from..].chars().take_while(|&c| c != '\n');
+        let hidden = column.saturating_sub(80);
+        let shown: String = rest_of_line(line_start).skip(hidden).take(160).map(visible).collect();
+        let carets = "^".repeat(rest_of_line(start).take(span.len().min(60)).count().max(1));
+        let indent = " ".repeat(column - hidden);
+        Error::input(format!(
+            "{}:{line}:{}: {message}\n{line:>5} | {shown}\n      | {indent}{carets}",
+            self.name,
+            column + 1
+        ))
+    }
+
+    pub fn line_at(&self, offset: usize) -> usize {
+        self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
+    }
+
+    /// The text as JSON, with errors that name the line.
+    pub fn json<T: serde::de::DeserializeOwned>(&self) -> Result<T> {
+        serde_json::from_str(&self.text).map_err(|error| self.error_on(error.line().max(1), error))
+    }
+}
+
+fn detect_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    if let Some((encoding, _)) = Encoding::for_bom(bytes) {
+        return Some(encoding);
+    }
+    // Without a mark, UTF-16 shows in the zero halves of its ASCII characters.
+    let head = &bytes[..bytes.len().min(200)];
+    let zeros = |parity| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    match (zeros(0), zeros(1)) {
+        (0, odd) if odd * 4 > head.len() => Some(UTF_16LE),
+        (even, 0) if even * 4 > head.len() => Some(UTF_16BE),
+        _ if std::str::from_utf8(bytes).is_ok() => Some(UTF_8),
+        _ => {
+            let head = String::from_utf8_lossy(head);
+            let declared =
+                head.strip_prefix("<?xml")?.split_once("encoding=")?.1.split(['"', '\'']).nth(1)?;
+            Encoding::for_label(declared.as_bytes()).filter(|encoding| encoding.output_encoding() != UTF_8)
+        }
+    }
+}
+
+/// Keeps control characters in users' text from acting on a terminal.
+fn visible(c: char) -> char {
+    if c.is_control() { ' ' } else { c }
+}
+
+pub fn printable(text: &str) -> String {
+    text.chars().map(visible).collect()
+}
+
+/// "1 link", "2 links".
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// Replaces a file in one step, so that a crash leaves the old one or the new one and never a part.
+pub fn write_whole(path: &Path, text: &str) -> Result<()> {
+    // A device or a link must be written through, not replaced.
+    if path.symlink_metadata().is_ok_and(|found| !found.is_file()) {
+        return std::fs::write(path, text).map_err(|cause| Error::file(path, cause));
+    }
+    let mut partial = path.as_os_str().to_owned();
+    partial.push(format!(".{}.partial", std::process::id()));
+    std::fs::write(&partial, text)
+        .and_then(|()| std::fs::rename(&partial, path))
+        .map_err(|cause| Error::file(path, cause))
+}
+
+/// Finds out before a long run, and not after it, that its output has nowhere to go.
+pub fn check_writable(path: &Path) -> Result<()> {
+    match path.parent().filter(|folder| !folder.as_os_str().is_empty()) {
+        _ if path.is_dir() => Err(Error::file(path, "is a folder")),
+        Some(folder) if !folder.is_dir() => Err(Error::file(path, "its folder does not exist")),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,88 @@
+//! From a file's demands, or the gravity model, to flows that can be routed.
+
+use super::draft::Demand;
+use super::tunnels::PathFinder;
+use super::{Flow, Network, NetworkOptions};
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::random::{Stream, exponential, seeded};
+use crate::base::rational::{RatExt, rounded, show};
+use crate::base::text::{Source, count};
+
+/// The demands that some path can carry. The others are reported.
+pub fn routable(
+    network: &Network,
+    given: Option<Vec<Demand>>,
+    options: &NetworkOptions,
+    source: &Source,
+) -> Result<Vec<Demand>> {
+    let nodes = network.nodes.len();
+    let is_gravity = given.is_none();
+    if is_gravity && nodes * (nodes - 1) > limits::FLOWS {
+        let limit = limits::FLOWS;
+        return Err(source.error(format!(
+            "all pairs of {nodes} nodes are past the limit of {limit} flows; give --demands"
+        )));
+    }
+    let mut demands = given.unwrap_or_else(|| gravity(nodes, options.traffic_seed));
+    let listed = demands.len();
+    demands.retain(|demand| demand.src != demand.dst);
+    if demands.len() < listed {
+        log::warn!("left out {} from a node to itself", count(listed - demands.len(), "demand"));
+    }
+
+    let mut by_destination: Vec<usize> = (0..demands.len()).collect();
+    by_destination.sort_by_key(|&at| demands[at].dst);
+    let mut finder = PathFinder::new(network);
+    let mut has_path = vec![false; demands.len()];
+    let mut loads = vec![0.0; network.links.len()];
+    for at in by_destination {
+        let path = finder.shortest(demands[at].src, demands[at].dst);
+        has_path[at] = path.is_some();
+        path.iter().flatten().for_each(|&link| loads[link as usize] += demands[at].demand);
+    }
+    let (mut kept, mut lost) = (Vec::new(), Vec::new());
+    for (demand, has_path) in demands.into_iter().zip(has_path) {
+        if has_path { &mut kept } else { &mut lost }.push(demand);
+    }
+    if let Some(first) = lost.first() {
+        let (number, example) =
+            (count(lost.len(), "unroutable demand"), network.ends_name(first.src, first.dst));
+        log::warn!("{} is disconnected: left out {number}, such as {example:?}", source.name);
+    }
+    if is_gravity {
+        let usable = loads.iter().zip(&network.links).filter(|(_, link)| link.capacity > 0.0);
+        let peak = usable.map(|(load, link)| load / link.capacity).fold(0.0, f64::max);
+        scale(&mut kept, if peak > 0.0 { options.load / peak } else { 0.0 });
+        let (seed, load) = (options.traffic_seed, show(options.load));
+        log::warn!(
+            "{} gives no demands; using a gravity model (--traffic-seed {seed}, --load {load})",
+            source.name
+        );
+    }
+    Ok(kept)
+}
+
+fn gravity(nodes: usize, seed: u64) -> Vec<Demand> {
+    let mut rng = seeded(seed, Stream::Traffic);
+    // The floor keeps every node a real source and sink.
+    let mass: Vec<f64> = (0..nodes).map(|_| 0.1 + exponential(&mut rng)).collect();
+    let pairs = itertools::iproduct!(0..nodes, 0..nodes).filter(|(src, dst)| src != dst);
+    pairs.map(|(src, dst)| Demand { src, dst, demand: mass[src] * mass[dst], class: None }).collect()
+}
+
+fn scale(demands: &mut [Demand], factor: f64) {
+    for demand in demands {
+        demand.demand = rounded(demand.demand * factor, 7).float().min(limits::QUANTITY);
+    }
+}
+
+pub fn with_classes(demands: Vec<Demand>, classes: usize) -> Vec<Flow> {
+    let flow = |(index, Demand { src, dst, demand, class }): (usize, Demand)| Flow {
+        src,
+        dst,
+        demand,
+        class: class.unwrap_or(index % classes),
+    };
+    demands.into_iter().enumerate().map(flow).collect()
+}

@@ -1,0 +1,66 @@
+//! GraphML, as the Topology Zoo and NetworkX write it.
+
+use std::collections::HashMap;
+
+use roxmltree::Node;
+
+use super::Located;
+use super::attributes::{Attributes, GraphBuilder};
+use crate::network::draft::Draft;
+
+pub fn read(root: Node) -> Result<Draft, Located> {
+    let keys: Vec<Node> = elements(root, "key").collect();
+    let names: HashMap<&str, &str> = keys
+        .iter()
+        .filter_map(|key| key.attribute("id").map(|id| (id, key.attribute("attr.name").unwrap_or(id))))
+        .collect();
+    let defaults: Vec<(Node, Node)> =
+        keys.iter().filter_map(|&key| Some((key, elements(key, "default").next()?))).collect();
+    let attributes = |element: Node| {
+        let mut attributes = Attributes::default();
+        let applies = |key: &Node| {
+            key.attribute("for").is_none_or(|kind| kind == "all" || kind == element.tag_name().name())
+        };
+        let defaults =
+            defaults.iter().filter(|(key, _)| applies(key)).map(|(key, value)| (key.attribute("id"), *value));
+        let own = element
+            .children()
+            .filter(|child| child.tag_name().name() == "data")
+            .map(|data| (data.attribute("key"), data));
+        for (key, value) in defaults.chain(own) {
+            let key = key.unwrap_or("");
+            attributes.set(names.get(key).unwrap_or(&key), value.text().unwrap_or(""));
+        }
+        attributes
+    };
+
+    let graph = elements(root, "graph").next().ok_or((0, "there is no <graph>".to_owned()))?;
+    let mut builder = GraphBuilder::default();
+    for node in elements(root, "node") {
+        builder
+            .add_node(required(node, "id")?, &attributes(node))
+            .map_err(|cause| (node.range().start, cause))?;
+    }
+    for edge in elements(root, "edge") {
+        let directed = edge
+            .attribute("directed")
+            .map_or(graph.attribute("edgedefault") == Some("directed"), |own| own == "true");
+        let ends = (required(edge, "source")?, required(edge, "target")?);
+        builder.add_edge(ends, &attributes(edge), directed).map_err(|cause| (edge.range().start, cause))?;
+    }
+    Ok(builder.finish())
+}
+
+/// The elements called `name` within `parent`, in any namespace.
+pub fn elements<'a, 'input>(
+    parent: Node<'a, 'input>,
+    name: &'a str,
+) -> impl Iterator<Item = Node<'a, 'input>> {
+    parent.descendants().filter(move |node| node.tag_name().name() == name)
+}
+
+pub fn required<'a>(element: Node<'a, '_>, name: &str) -> Result<&'a str, Located> {
+    element
+        .attribute(name)
+        .ok_or_else(|| (element.range().start, format!("<{}> has no {name}", element.tag_name().name())))
+}
