@@ -1,0 +1,99 @@
+//! The exact evaluator. It shares no code with the Z3 encoding, so that each checks the other.
+
+use std::collections::HashMap;
+
+use super::logarithm;
+use super::term::{Id, Term, Terms, remainder};
+use crate::base::rational::{Rat, RatExt};
+use crate::network::Network;
+use crate::network::ecmp::Ecmp;
+
+/// The largest weight that `ecmp` accepts.
+pub const MAX_WEIGHT: i64 = u32::MAX as i64;
+
+/// The value of every term. True is 1 and false is 0.
+pub struct Values(Vec<Rat>);
+
+impl Values {
+    pub fn get(&self, id: Id) -> &Rat {
+        &self.0[id.index()]
+    }
+
+    pub fn holds(&self, id: Id) -> bool {
+        !self.get(id).is_zero()
+    }
+}
+
+pub fn evaluate(terms: &Terms, holes: &[Rat], metrics: &[Rat], network: &Network) -> Values {
+    let mut values = Values(Vec::with_capacity(terms.len()));
+    let mut routings: HashMap<Id, Ecmp> = HashMap::new();
+    let truth = |holds: bool| if holds { Rat::ONE } else { Rat::ZERO };
+    for (id, term) in terms.iter() {
+        let get = |id: &Id| values.get(*id);
+        let value = match term {
+            Term::Bool(holds) => truth(*holds),
+            Term::Number(value) => value.clone(),
+            Term::Hole(index, _) => holes[*index].clone(),
+            Term::Metric(index) => metrics[*index].clone(),
+            Term::Norm(_) => unreachable!("norm is replaced before anything is evaluated"),
+            Term::Sum(constant, parts) => constant + dot(parts.iter().map(|(part, by)| (get(part), by))),
+            Term::Max(parts) => parts.iter().map(get).max().cloned().unwrap_or_default(),
+            Term::Ite(condition, then, otherwise) => {
+                get(if values.holds(*condition) { then } else { otherwise }).clone()
+            }
+            Term::Mul(left, right) => get(left) * get(right),
+            Term::Div(_, right) if get(right).is_zero() => Rat::ZERO,
+            Term::Div(left, right) => get(left) / get(right),
+            Term::Rem(part, by) => remainder(get(part), by),
+            Term::Log(part) => logarithm::log(get(part)),
+            Term::AtMostZero(part) => truth(!get(part).is_positive()),
+            Term::BelowZero(part) => truth(get(part).is_negative()),
+            Term::IsZero(part) | Term::Not(part) => truth(get(part).is_zero()),
+            Term::And(parts) => truth(parts.iter().all(|part| values.holds(*part))),
+            Term::Or(parts) => truth(parts.iter().any(|part| values.holds(*part))),
+            Term::Ecmp { weights, down } => {
+                let weights: Vec<u64> = weights.iter().map(|part| weight(get(part))).collect();
+                routings.insert(id, Ecmp::new(network, &weights, *down));
+                Rat::ZERO
+            }
+            Term::Load { routing, link } => routings[routing].loads[*link].clone(),
+            Term::Visits { routing, flow, node } => truth(routings[routing].visited(network, *flow)[*node]),
+            Term::Uses { routing, flow, link } => {
+                let routing = &routings[routing];
+                let reaches = routing.visited(network, *flow)[network.links[*link].src];
+                truth(reaches && routing.forwards[network.flows[*flow].dst][*link])
+            }
+        };
+        values.0.push(value);
+    }
+    values
+}
+
+/// A weight out of range fails an assertion of its own, so any stand-in serves.
+pub fn weight(value: &Rat) -> u64 {
+    value.to_i64().unwrap_or(1).clamp(1, MAX_WEIGHT) as u64
+}
+
+/// A sum of products. It keeps one running denominator, since reducing every partial sum is what costs.
+pub fn dot<'a>(pairs: impl IntoIterator<Item = (&'a Rat, &'a Rat)>) -> Rat {
+    use dashu_base::{DivRem, Gcd};
+    let (mut numerator, mut denominator) = (dashu_int::IBig::ZERO, dashu_int::UBig::ONE);
+    for (left, right) in pairs.into_iter().filter(|(left, right)| !left.is_zero() && !right.is_zero()) {
+        let (above, below) = (left.numerator() * right.numerator(), left.denominator() * right.denominator());
+        let (times, rest) = (&denominator).div_rem(&below);
+        if rest.is_zero() {
+            numerator += above * times;
+        } else {
+            let common = rest.gcd(&below);
+            let widening = below / &common;
+            numerator = numerator * &widening + above * (&denominator / common);
+            denominator *= widening;
+        }
+    }
+    Rat::from_parts(numerator, denominator)
+}
+
+pub fn total<'a>(values: impl IntoIterator<Item = &'a Rat>) -> Rat {
+    static ONE: Rat = Rat::ONE;
+    dot(values.into_iter().map(|value| (value, &ONE)))
+}

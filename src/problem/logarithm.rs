@@ -1,0 +1,70 @@
+//! The language's `log`, and sound linear bounds on it.
+//!
+//! Below [`FLOOR`] it continues along its tangent. That keeps it finite and concave, so a class
+//! that gets nothing ranks very low and breaks nothing.
+
+use crate::base::rational::{Rat, RatExt, decimal, rounded};
+
+pub const FLOOR: f64 = 1e-12;
+/// Far more than the error of [`log`] on any `f64`.
+const OUTWARD: f64 = 1e-11;
+
+pub fn log_float(x: f64) -> f64 {
+    if x >= FLOOR { libm::log(x) } else { libm::log(FLOOR) + x / FLOOR - 1.0 }
+}
+
+/// To 15 digits.
+pub fn log(x: &Rat) -> Rat {
+    let floor = decimal(FLOOR);
+    if *x >= floor { rounded(libm::log(x.float()), 15) } else { log(&floor) + x / floor - Rat::ONE }
+}
+
+/// `slope * x + offset`.
+pub struct Line {
+    pub slope: Rat,
+    pub offset: Rat,
+}
+
+/// A short number near `x` at which to touch the logarithm. Its reciprocal is the short one.
+pub fn knot(x: f64, digits: usize) -> Rat {
+    Rat::ONE / rounded(1.0 / x.clamp(FLOOR, 1e30), digits)
+}
+
+/// A line that is nowhere below the logarithm, and touches it at `knot`.
+pub fn tangent(knot: &Rat) -> Line {
+    let knot = knot.clone().max(decimal(FLOOR));
+    Line { offset: log(&knot) - Rat::ONE + decimal(OUTWARD), slope: Rat::ONE / knot }
+}
+
+/// Lines whose minimum is nowhere above the logarithm, and meets it at each knot.
+pub fn chords(knots: &[Rat]) -> Vec<Line> {
+    let floor = decimal(FLOOR);
+    let mut knots: Vec<&Rat> = knots.iter().filter(|knot| **knot > floor).chain([&floor]).collect();
+    knots.sort();
+    knots.dedup();
+    let through =
+        |knot: &Rat, slope: Rat| Line { offset: log(knot) - &slope * knot - decimal(OUTWARD), slope };
+    let mut lines = vec![through(&floor, Rat::ONE / &floor), through(knots[knots.len() - 1], Rat::ZERO)];
+    lines.extend(
+        knots.windows(2).map(|pair| through(pair[0], (log(pair[1]) - log(pair[0])) / (pair[1] - pair[0]))),
+    );
+    lines
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tangents_and_chords_enclose_the_logarithm() {
+        let knots = [knot(0.003, 3), knot(1.0, 3), knot(4e10, 6)];
+        for x in [-2.0, 0.0, 1e-13, 1e-12, 0.003, 0.5, 1.0, 77.0, 4e10, 1e15].map(decimal) {
+            let at = |line: Line| line.slope * &x + line.offset;
+            assert!(knots.iter().all(|knot| at(tangent(knot)) > log(&x)), "a tangent is below log({x})");
+            assert!(
+                chords(&knots).into_iter().map(at).min().unwrap() < log(&x),
+                "the chords are above log({x})"
+            );
+        }
+    }
+}

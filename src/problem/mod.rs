@@ -1,0 +1,250 @@
+//! What a sketch compiles to: our own exact terms, constraints and metrics, and their evaluator.
+
+pub mod eval;
+pub mod logarithm;
+pub mod lp;
+pub mod objective;
+mod print;
+pub mod relaxation;
+pub mod substitute;
+pub mod tape;
+pub mod term;
+
+use std::sync::Arc;
+
+use crate::base::rational::{Rat, RatExt};
+use crate::network::Network;
+use term::{Id, Sort, Terms};
+
+#[derive(Debug, Clone)]
+pub struct Hole {
+    pub sort: Sort,
+    pub lower: Option<Rat>,
+    pub upper: Option<Rat>,
+}
+
+impl Hole {
+    pub fn free(sort: Sort) -> Self {
+        let is_bool = sort == Sort::Bool;
+        Self { sort, lower: is_bool.then_some(Rat::ZERO), upper: is_bool.then_some(Rat::ONE) }
+    }
+
+    pub fn between(sort: Sort, lower: Rat, upper: Rat) -> Self {
+        Self { sort, lower: Some(lower), upper: Some(upper) }
+    }
+
+    pub fn non_negative() -> Self {
+        Self { sort: Sort::Real, lower: Some(Rat::ZERO), upper: None }
+    }
+
+    pub fn admits(&self, value: &Rat) -> bool {
+        (self.sort == Sort::Real || value.is_int())
+            && self.lower.as_ref().is_none_or(|lower| lower <= value)
+            && self.upper.as_ref().is_none_or(|upper| value <= upper)
+    }
+
+    /// The admitted value nearest to zero.
+    pub fn resting_value(&self) -> Rat {
+        let lower = self.lower.clone().filter(RatExt::is_positive);
+        lower.or(self.upper.clone().filter(RatExt::is_negative)).unwrap_or(Rat::ZERO)
+    }
+
+    pub fn float_range(&self) -> (f64, f64) {
+        (
+            self.lower.as_ref().map_or(f64::NEG_INFINITY, Rat::float),
+            self.upper.as_ref().map_or(f64::INFINITY, Rat::float),
+        )
+    }
+}
+
+/// Terms over holes that have ranges.
+#[derive(Debug, Clone, Default)]
+pub struct Formula {
+    pub terms: Terms,
+    pub holes: Vec<Hole>,
+}
+
+impl Formula {
+    pub fn add_hole(&mut self, hole: Hole) -> Id {
+        let id = self.terms.hole(self.holes.len(), hole.sort);
+        self.holes.push(hole);
+        id
+    }
+
+    pub fn hole(&mut self, index: usize) -> Id {
+        self.terms.hole(index, self.holes[index].sort)
+    }
+}
+
+/// Holes or metrics that the sketch declares under one name.
+#[derive(Debug, Clone)]
+pub struct Group {
+    pub name: String,
+    /// Empty for a single value.
+    pub shape: Vec<usize>,
+    pub members: Vec<usize>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Sense {
+    Maximize,
+    Minimize,
+}
+
+impl Sense {
+    /// Multiplying by this makes larger better.
+    pub fn sign(self) -> Rat {
+        if self == Self::Maximize { Rat::ONE } else { Rat::NEG_ONE }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Metric {
+    /// As an expression names it: `latency`, `avg[2]`.
+    pub name: String,
+    pub sense: Sense,
+    pub term: Id,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Int,
+    Node,
+    Link,
+    Flow,
+    Tunnel,
+}
+
+/// A member of a set.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Element {
+    pub kind: Kind,
+    pub index: i64,
+}
+
+#[derive(Debug, Clone)]
+pub struct Assertion {
+    pub condition: Id,
+    /// Indexes [`Problem::statements`].
+    pub statement: usize,
+    /// Where the loops around it stood.
+    pub at: Vec<Element>,
+}
+
+/// An `assert` in the sketch, which may unroll into many assertions.
+#[derive(Debug, Clone)]
+pub struct Statement {
+    pub name: String,
+    pub line: usize,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Problem {
+    pub formula: Formula,
+    pub hole_groups: Vec<Group>,
+    pub assertions: Vec<Assertion>,
+    pub statements: Vec<Statement>,
+    pub metrics: Vec<Metric>,
+    pub metric_groups: Vec<Group>,
+    /// Empty when the sketch needs none.
+    pub network: Arc<Network>,
+}
+
+/// Hole values that have been replayed against every assertion, and the metrics that they give.
+/// Only [`Problem::replay`] makes one.
+#[derive(Debug, PartialEq)]
+pub struct Design {
+    holes: Vec<Rat>,
+    metrics: Vec<Rat>,
+}
+
+impl Design {
+    pub fn holes(&self) -> &[Rat] {
+        &self.holes
+    }
+
+    pub fn metrics(&self) -> &[Rat] {
+        &self.metrics
+    }
+
+    pub fn point(&self) -> Vec<f64> {
+        self.metrics.iter().map(Rat::float).collect()
+    }
+}
+
+impl Problem {
+    /// The design with these hole values, or what they violate.
+    pub fn replay(&self, holes: Vec<Rat>) -> Result<Design, String> {
+        let ranges = &self.formula.holes;
+        if holes.len() != ranges.len() {
+            return Err(format!("the sketch has {} holes, not {}", ranges.len(), holes.len()));
+        }
+        if let Some(index) = ranges.iter().zip(&holes).position(|(hole, value)| !hole.admits(value)) {
+            let group = self.hole_groups.iter().find(|group| group.members.contains(&index));
+            return Err(format!(
+                "{} is outside the range of {}",
+                holes[index],
+                group.map_or("its hole", |group| &group.name)
+            ));
+        }
+        let values = self.evaluate(&self.formula.terms, &holes);
+        if let Some(failed) = self.assertions.iter().find(|assertion| !values.holds(assertion.condition)) {
+            return Err(format!("the assertion {} fails", self.describe(failed)));
+        }
+        let metrics = self.metrics.iter().map(|metric| values.get(metric.term).clone()).collect();
+        Ok(Design { holes, metrics })
+    }
+
+    /// Every one of `terms`, which extend this problem's, at these hole values.
+    pub fn evaluate(&self, terms: &Terms, holes: &[Rat]) -> eval::Values {
+        eval::evaluate(terms, holes, &[], &self.network)
+    }
+
+    /// The distinct conditions that must hold.
+    pub fn conditions(&self) -> Vec<Id> {
+        let conditions = self.assertions.iter().map(|assertion| assertion.condition);
+        itertools::Itertools::unique(conditions.filter(|&condition| condition != Id::TRUE)).collect()
+    }
+
+    pub fn describe(&self, assertion: &Assertion) -> String {
+        let Statement { name, line } = &self.statements[assertion.statement];
+        let at: Vec<String> = assertion.at.iter().map(|&element| self.element_name(element)).collect();
+        let at = if at.is_empty() { String::new() } else { format!(" for {}", at.join(", ")) };
+        format!("{name:?}{at} (line {line})")
+    }
+
+    fn element_name(&self, Element { kind, index }: Element) -> String {
+        let name = match kind {
+            Kind::Int => index.to_string(),
+            Kind::Node => format!("node {}", self.network.nodes[index as usize].name),
+            Kind::Link => format!("link {}", self.network.link_name(index as usize)),
+            Kind::Flow => format!("flow {}", self.network.flow_name(index as usize)),
+            Kind::Tunnel => format!("tunnel {index}"),
+        };
+        crate::base::text::printable(&name)
+    }
+
+    pub fn has_routing(&self) -> bool {
+        self.formula.terms.iter().any(|(_, term)| matches!(term, term::Term::Ecmp { .. }))
+    }
+
+    /// The weights of the sketch's main routing: the first with no link down, else the first.
+    pub fn weights(&self, holes: &[Rat]) -> Option<Vec<u64>> {
+        let routings = self.formula.terms.iter().filter_map(|(_, term)| match term {
+            term::Term::Ecmp { weights, down } => Some((down.is_some(), weights)),
+            _ => None,
+        });
+        let (_, weights) = routings.min_by_key(|(is_down, _)| *is_down)?;
+        let values = self.evaluate(&self.formula.terms, holes);
+        Some(weights.iter().map(|&weight| eval::weight(values.get(weight))).collect())
+    }
+
+    pub fn senses(&self) -> Vec<Sense> {
+        self.metrics.iter().map(|metric| metric.sense).collect()
+    }
+
+    pub fn metric_names(&self) -> Vec<String> {
+        self.metrics.iter().map(|metric| metric.name.clone()).collect()
+    }
+}

@@ -1,0 +1,232 @@
+//! Objectives over metrics, and templates: objectives with holes. Larger is always better.
+
+use serde::{Deserialize, Serialize};
+
+use super::substitute::Arena;
+use super::term::{Id, Term, Terms};
+use super::{Formula, Problem, Sense, eval};
+use crate::base::rational::{Rat, RatExt, decimal, rounded};
+use crate::network::Network;
+
+/// The values that `norm` maps to 0 and 1.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Range {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Range {
+    /// Short numbers that span `values`. A metric that never varies gets a width of its own size.
+    pub fn spanning(values: impl IntoIterator<Item = f64>) -> Self {
+        let (low, high) =
+            values.into_iter().fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)));
+        let size = low.abs().max(high.abs());
+        let width = if high - low > 1e-9 * size {
+            high - low
+        } else if size > 0.0 {
+            size
+        } else {
+            1.0
+        };
+        let width = rounded(width.clamp(1e-100, 1e100), 4);
+        let step = crate::base::rational::power_of_ten(libm::log10(width.float()).floor() as i32 - 3);
+        let low = Rat::from((decimal(low.clamp(-1e100, 1e100)) / &step).round()) * step;
+        Self { low: low.float(), high: (low + width).float() }
+    }
+
+    pub fn width(self) -> f64 {
+        self.high - self.low
+    }
+
+    /// The point `share` of the way from the worst end to the best.
+    pub fn toward_best(self, sense: Sense, share: f64) -> Rat {
+        let share = if sense == Sense::Maximize { decimal(share) } else { Rat::ONE - decimal(share) };
+        decimal(self.low) + (decimal(self.high) - decimal(self.low)) * share
+    }
+
+    fn norm(self, terms: &mut Terms, metric: usize) -> Id {
+        let metric = terms.intern(Term::Metric(metric));
+        let (low, width) = (decimal(self.low), decimal(self.high) - decimal(self.low));
+        let above = terms.shift(metric, -low);
+        let width = terms.number(width);
+        terms.div(above, width)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Objective {
+    pub terms: Terms,
+    pub root: Id,
+}
+
+impl Objective {
+    pub fn linear(weights: impl IntoIterator<Item = Rat>) -> Self {
+        let mut terms = Terms::default();
+        let parts: Vec<_> = weights
+            .into_iter()
+            .enumerate()
+            .map(|(index, by)| (terms.intern(Term::Metric(index)), by))
+            .collect();
+        let root = terms.sum(Rat::ZERO, parts);
+        Self { terms, root }
+    }
+
+    pub fn value(&self, metrics: &[Rat]) -> Rat {
+        eval::evaluate(&self.terms, &[], metrics, &Network::default()).get(self.root).clone()
+    }
+
+    pub fn uses(&self, wanted: impl Fn(&Term) -> bool) -> bool {
+        self.terms.reachable([self.root]).any(|(_, term)| wanted(term))
+    }
+
+    pub fn uses_norm(&self) -> bool {
+        self.uses(|term| matches!(term, Term::Norm(_)))
+    }
+
+    pub fn uses_log(&self) -> bool {
+        self.uses(|term| matches!(term, Term::Log(_)))
+    }
+
+    /// With `norm` replaced by what it means under these ranges.
+    pub fn with_ranges(&self, ranges: &[Range]) -> Self {
+        self.rewritten(|terms, _, term, _| replace_norm(terms, term, ranges))
+    }
+
+    pub fn scaled(mut self, by: Rat) -> Self {
+        self.root = self.terms.scale(self.root, by);
+        self
+    }
+
+    fn rewritten(
+        &self,
+        replace: impl FnMut(&mut Terms, Id, &Term, &super::substitute::Copies) -> Option<Id>,
+    ) -> Self {
+        let mut terms = Terms::default();
+        let root = self.terms.copy([self.root], &mut terms, replace)[self.root];
+        Self { terms, root }
+    }
+
+    /// This objective in another arena, where `metrics` are the metrics' terms.
+    pub fn over(&self, target: &mut Terms, metrics: &[Id]) -> Id {
+        let metric = |_: &mut Terms, _, term: &Term, _: &_| {
+            if let Term::Metric(index) = term { Some(metrics[*index]) } else { None }
+        };
+        self.terms.copy([self.root], target, metric)[self.root]
+    }
+
+    /// The problem's formula with this objective added, and the objective's term there.
+    pub fn over_holes(&self, problem: &Problem) -> (Formula, Id) {
+        let mut formula = problem.formula.clone();
+        let metrics: Vec<Id> = problem.metrics.iter().map(|metric| metric.term).collect();
+        let root = self.over(&mut formula.terms, &metrics);
+        (formula, root)
+    }
+
+    /// The same ranking in the metrics' own units: `max(latency - 28, 0)`, no constant, largest weight 1.
+    pub fn tidied(&self) -> Self {
+        let leading = |terms: &Terms, id: Id| match &terms[id] {
+            Term::Sum(_, parts) => parts.iter().map(|(_, by)| by.magnitude()).max().unwrap_or(Rat::ONE),
+            _ => Rat::ONE,
+        };
+        let unit = |terms: &mut Terms, id: Id| terms.scale(id, Rat::ONE / leading(terms, id));
+        let mut tidy = self.rewritten(|terms, _, term, copies| match *term {
+            Term::Max(ref parts) => {
+                let factor = leading(terms, copies[parts[0]]);
+                let parts: Vec<Id> =
+                    parts.iter().map(|&part| terms.scale(copies[part], Rat::ONE / &factor)).collect();
+                let largest = terms.max(parts);
+                Some(terms.scale(largest, factor))
+            }
+            Term::AtMostZero(part) => Some(unit(terms, copies[part])).map(|part| terms.le(part, Id::ZERO)),
+            Term::BelowZero(part) => Some(unit(terms, copies[part])).map(|part| terms.lt(part, Id::ZERO)),
+            _ => None,
+        });
+        if let Term::Sum(constant, _) = &tidy.terms[tidy.root] {
+            tidy.root = tidy.terms.shift(tidy.root, -constant.clone());
+        }
+        tidy.root = unit(&mut tidy.terms, tidy.root);
+        tidy
+    }
+
+    /// With every number cut to `digits` significant digits.
+    pub fn shortened(&self, digits: usize) -> Self {
+        self.with_numbers(|value| rounded(value.float(), digits))
+    }
+
+    pub fn with_numbers(&self, change: impl Fn(&Rat) -> Rat) -> Self {
+        self.rewritten(|terms, _, term, copies| match term {
+            Term::Number(value) => Some(terms.number(change(value))),
+            Term::Sum(constant, parts) => {
+                Some(terms.sum(change(constant), parts.iter().map(|(part, by)| (copies[*part], change(by)))))
+            }
+            _ => None,
+        })
+    }
+
+    /// An expression of the sketch language that means exactly this.
+    pub fn print(&self, metric_names: &[String]) -> String {
+        super::print::print(&self.terms, self.root, metric_names)
+    }
+}
+
+fn replace_norm(terms: &mut Terms, term: &Term, ranges: &[Range]) -> Option<Id> {
+    if let Term::Norm(metric) = *term { Some(ranges[metric].norm(terms, metric)) } else { None }
+}
+
+#[derive(Debug, Clone)]
+pub struct Template {
+    pub name: String,
+    /// Every hole has a finite range.
+    pub formula: Formula,
+    /// The template's assertions, joined.
+    pub allowed: Id,
+    pub value: Id,
+}
+
+impl Template {
+    pub fn with_ranges(&self, ranges: &[Range]) -> Self {
+        let mut terms = Terms::default();
+        let copies = self.formula.terms.copy([self.allowed, self.value], &mut terms, |terms, _, term, _| {
+            replace_norm(terms, term, ranges)
+        });
+        let formula = Formula { terms, holes: self.formula.holes.clone() };
+        Self { name: self.name.clone(), formula, allowed: copies[self.allowed], value: copies[self.value] }
+    }
+
+    pub fn instantiate(&self, holes: &[Rat]) -> Objective {
+        let mut terms = Terms::default();
+        let hole = |terms: &mut Terms, _, term: &Term, _: &_| {
+            if let Term::Hole(index, sort) = term { Some(terms.fixed(*sort, &holes[*index])) } else { None }
+        };
+        let root = self.formula.terms.copy([self.value], &mut terms, hole)[self.value];
+        Objective { terms, root }
+    }
+
+    /// The template's value for one design, as a term over the template's holes.
+    pub fn at(&self, target: &mut impl Arena, metrics: &[Rat]) -> Id {
+        let metric = |target: &mut _, _, term: &Term, _: &_| match term {
+            Term::Metric(index) => Some(Arena::terms(target).number(metrics[*index].clone())),
+            _ => None,
+        };
+        self.formula.terms.copy([self.value], target, metric)[self.value]
+    }
+
+    /// The sum of `copies` independent objectives of this template. Each copy of a two-segment
+    /// template brings one more segment to every metric.
+    pub fn summed(&self, copies: usize) -> Self {
+        let mut formula = Formula::default();
+        let (mut allowed, mut values) = (Vec::new(), Vec::new());
+        for _ in 0..copies {
+            let holes: Vec<Id> =
+                self.formula.holes.iter().map(|hole| formula.add_hole(hole.clone())).collect();
+            let hole = |_: &mut Formula, _, term: &Term, _: &_| {
+                if let Term::Hole(index, _) = term { Some(holes[*index]) } else { None }
+            };
+            let copied = self.formula.terms.copy([self.allowed, self.value], &mut formula, hole);
+            allowed.push(copied[self.allowed]);
+            values.push(copied[self.value]);
+        }
+        let (allowed, value) = (formula.terms.and(allowed), formula.terms.total(values));
+        Self { name: self.name.clone(), formula, allowed, value }
+    }
+}

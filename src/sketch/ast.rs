@@ -1,0 +1,255 @@
+//! The syntax tree. The parser builds it, and the checker resolves its names in place.
+
+use crate::base::rational::Rat;
+use crate::problem::{Kind, Sense};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Span {
+    /// 0 is the sketch, 1 an expression given apart from it.
+    pub file: u8,
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Span {
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end, ..self }
+    }
+
+    pub fn fault(self, message: impl Into<String>) -> Fault {
+        Fault { span: self, message: message.into() }
+    }
+}
+
+/// An error that has a place but not yet its source text.
+#[derive(Debug)]
+pub struct Fault {
+    pub span: Span,
+    pub message: String,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Type {
+    Real,
+    Bool,
+    /// An integer, or a part of the network.
+    Of(Kind),
+    Routing,
+    Text,
+    Void,
+    Set(Kind),
+    /// With what indexes each dimension.
+    Array(Box<Type>, Vec<Kind>),
+}
+
+impl Type {
+    pub const INT: Self = Self::Of(Kind::Int);
+
+    pub fn named(word: &str) -> Option<Self> {
+        Some(match word {
+            "int" => Self::INT,
+            "real" | "float" => Self::Real,
+            "bool" | "bit" => Self::Bool,
+            "Node" => Self::Of(Kind::Node),
+            "Link" => Self::Of(Kind::Link),
+            "Flow" => Self::Of(Kind::Flow),
+            "Tunnel" => Self::Of(Kind::Tunnel),
+            "Routing" => Self::Routing,
+            "void" => Self::Void,
+            _ => return None,
+        })
+    }
+
+    pub fn is_number(&self) -> bool {
+        matches!(*self, Self::Real | Self::INT)
+    }
+}
+
+impl std::fmt::Display for Type {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Real => write!(f, "a real"),
+            Self::Bool => write!(f, "a bool"),
+            Self::Of(Kind::Int) => write!(f, "an int"),
+            Self::Of(kind) => write!(f, "a {kind:?}"),
+            Self::Routing => write!(f, "a Routing"),
+            Self::Text => write!(f, "a string"),
+            Self::Void => write!(f, "no value"),
+            Self::Set(_) => write!(f, "a set"),
+            Self::Array(..) => write!(f, "an array"),
+        }
+    }
+}
+
+/// Nothing recurses, so each variable and function needs only one slot.
+#[derive(Debug, Clone)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+    pub slot: usize,
+}
+
+#[derive(Debug, Clone)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone)]
+pub enum ExprKind {
+    /// With whether it is an `int`.
+    Number(Rat, bool),
+    Bool(bool),
+    Text(String),
+    Variable(Name),
+    /// The checker sets the type. An open end is `None`.
+    Hole {
+        ty: Type,
+        lower: Option<Box<Expr>>,
+        upper: Option<Box<Expr>>,
+        has_range: bool,
+    },
+    List(Vec<Expr>),
+    Negate(Box<Expr>),
+    Not(Box<Expr>),
+    /// Operators of one precedence, kept flat so that a long sum is not a deep tree.
+    Chain(Box<Expr>, Vec<(Operator, Span, Expr)>),
+    Conditional(Box<Expr>, Box<Expr>, Box<Expr>),
+    Index(Box<Expr>, Vec<Expr>),
+    /// A call of one of the sketch's functions. The checker turns other calls into `Builtin`.
+    Call(Name, Vec<Expr>),
+    /// `value.name` or `value.name(arguments)`, until the checker turns it into `Builtin`.
+    Member(Name, Vec<Expr>),
+    Builtin(Builtin, Vec<Expr>),
+    Fold {
+        fold: Fold,
+        binder: Box<Binder>,
+        filter: Option<Box<Expr>>,
+        body: Box<Expr>,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Operator {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+    Less,
+    AtMost,
+    Equal,
+    Unequal,
+    AtLeast,
+    Greater,
+    And,
+    Or,
+    In,
+    Range,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Fold {
+    Sum,
+    Min,
+    Max,
+    All,
+    Any,
+}
+
+/// Built-in names, functions and fields. A field's first argument is the value that has it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Builtin {
+    Every(Kind),
+    Classes,
+    Min,
+    Max,
+    Abs,
+    Floor,
+    Ceil,
+    Log,
+    Norm,
+    Find(Kind),
+    Ecmp,
+    Index,
+    Name,
+    Outgoing,
+    Incoming,
+    Src,
+    Dst,
+    Capacity,
+    Latency,
+    Weight,
+    Reverse,
+    Tunnels,
+    Demand,
+    Class,
+    Flow,
+    Links,
+    Load,
+    Uses,
+    Visits,
+    MeanLatency,
+}
+
+/// `name in set`; an array's dimension may leave the name out.
+#[derive(Debug, Clone)]
+pub struct Binder {
+    pub name: Option<Name>,
+    pub set: Expr,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Role {
+    Variable,
+    Param,
+    Metric(Sense),
+}
+
+#[derive(Debug, Clone)]
+pub struct Declaration {
+    pub role: Role,
+    pub ty: Type,
+    pub name: Name,
+    pub dimensions: Vec<Binder>,
+    pub value: Option<Expr>,
+}
+
+#[derive(Debug, Clone)]
+pub enum Stmt {
+    Declare(Box<Declaration>),
+    Assign {
+        name: Name,
+        indexes: Vec<Expr>,
+        value: Expr,
+    },
+    Assert {
+        condition: Expr,
+        name: Option<String>,
+    },
+    /// `note "text", number;` tells the user the number when it is not zero.
+    Note(String, Expr),
+    For(Binder, Vec<Stmt>),
+    If(Expr, Vec<Stmt>, Vec<Stmt>),
+    Block(Vec<Stmt>),
+    Return(Span, Option<Expr>),
+    Call(Expr),
+}
+
+/// A function, or a template, which is a function of the metrics.
+#[derive(Debug, Clone)]
+pub struct Function {
+    pub name: Name,
+    pub result: Type,
+    pub parameters: Vec<(Type, Name)>,
+    pub body: Vec<Stmt>,
+    /// Slots from here up are the function's own.
+    pub first_slot: usize,
+}
+
+#[derive(Debug, Clone)]
+pub enum Item {
+    Statement(Stmt),
+    Function(Function),
+    Template(Function),
+}

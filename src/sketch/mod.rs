@@ -1,0 +1,298 @@
+//! The sketch compiler: text, syntax tree, checked tree, then unrolled over a network into a problem.
+//! It never sees a solver.
+
+mod ast;
+mod check;
+mod lexer;
+mod parser;
+mod unroll;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::base::error::{Error, Result, nearest};
+use crate::base::text::Source;
+use crate::base::{lanes, limits};
+use crate::network::{Network, built_in_or_file};
+use crate::problem::objective::{Objective, Template};
+use crate::problem::term::{Id, Term, Terms};
+use crate::problem::{Formula, Kind, Problem};
+use ast::{Fault, Function, Item, Role, Stmt, Type};
+use check::Checker;
+pub(crate) use parser::is_name;
+use unroll::value::Value;
+use unroll::{Mode, Tables, Unroller};
+
+/// The sketches that are built in, by the name that stands for each.
+pub(crate) const SHIPPED: [(&str, &str); 4] = [
+    ("mcf", include_str!("../../sketches/mcf.sk")),
+    ("bw", include_str!("../../sketches/bw.sk")),
+    ("nf", include_str!("../../sketches/nf.sk")),
+    ("ospf", include_str!("../../sketches/ospf.sk")),
+];
+
+pub(crate) const NEEDS_NETWORK: &str = "this needs a network; name one with -t, as in `-t abilene`";
+
+/// The most terms that an objective may have when written out.
+const OBJECTIVE_SIZE: usize = 100_000;
+
+/// A sketch compiled over a network: its holes, assertions, metrics and templates.
+///
+/// Cloning is cheap.
+#[derive(Debug, Clone)]
+pub struct Sketch {
+    pub(crate) problem: Arc<Problem>,
+    pub(crate) templates: Arc<[Template]>,
+    scope: Arc<Scope>,
+}
+
+/// What a later expression needs of the sketch.
+#[derive(Debug)]
+struct Scope {
+    source: Source,
+    settings: BTreeMap<String, String>,
+    checker: Checker,
+    functions: Vec<Function>,
+    tables: Option<Tables>,
+    slots: Vec<Value>,
+    metric_slots: Vec<usize>,
+}
+
+impl Sketch {
+    /// Compiles a sketch file, or the shipped sketch of that name (`mcf`, `bw`, `nf`, `ospf`).
+    ///
+    /// `params` sets the sketch's params, as `--set` does.
+    pub fn load(
+        file_or_name: impl AsRef<Path>,
+        network: Option<Network>,
+        params: &[(&str, &str)],
+    ) -> Result<Self> {
+        Self::from_source(built_in_or_file(file_or_name.as_ref(), "sketch", &SHIPPED)?, network, params)
+    }
+
+    /// Compiles the text of a sketch. Errors call it `name`.
+    pub fn compile(
+        name: &str,
+        text: &str,
+        network: Option<Network>,
+        params: &[(&str, &str)],
+    ) -> Result<Self> {
+        Self::from_source(Source::new(name, text), network, params)
+    }
+
+    fn from_source(source: Source, network: Option<Network>, params: &[(&str, &str)]) -> Result<Self> {
+        if source.text.len() > limits::SKETCH_BYTES {
+            return Err(
+                source.error(format!("is past the limit of {} MB for a sketch", limits::SKETCH_BYTES >> 20))
+            );
+        }
+        let settings = params.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect();
+        lanes::one(|| compile(source, network.map(Arc::new), settings))
+    }
+
+    /// The metrics' names, in the order of the sketch. A family gives `avg[0]`, `avg[1]` and so on.
+    pub fn metric_names(&self) -> Vec<String> {
+        self.problem.metric_names()
+    }
+
+    pub(crate) fn source(&self) -> &Source {
+        &self.scope.source
+    }
+
+    pub(crate) fn settings(&self) -> &BTreeMap<String, String> {
+        &self.scope.settings
+    }
+
+    pub(crate) fn network(&self) -> Option<&Network> {
+        self.scope.tables.as_ref().map(|_| &*self.problem.network)
+    }
+
+    /// An expression over the metrics that a solver can optimise. Errors call it `name`.
+    pub(crate) fn objective(&self, name: &str, text: &str) -> Result<Objective> {
+        self.over_metrics(Mode::Objective, name, text)
+    }
+
+    /// Any expression over the metrics.
+    pub(crate) fn oracle(&self, name: &str, text: &str) -> Result<Objective> {
+        self.over_metrics(Mode::Oracle, name, text)
+    }
+
+    fn over_metrics(&self, mode: Mode, name: &str, text: &str) -> Result<Objective> {
+        self.expression(name, text, Type::Real, |expression, slots| {
+            let mut unroller = self.scope.over_metrics(mode, &self.problem, slots);
+            let value = unroller.expression(expression)?;
+            let root = unroller.term(value);
+            let terms = unroller.problem.formula.terms;
+            check_size(&terms, root, expression.span)?;
+            Ok(Objective { terms, root })
+        })
+    }
+
+    /// A condition over the holes, in a copy of the problem's formula. It includes what its calls assert.
+    pub(crate) fn claim(&self, name: &str, text: &str) -> Result<(Formula, Id)> {
+        self.expression(name, text, Type::Bool, |expression, slots| {
+            let mut unroller = self.over_holes(slots);
+            let holds = unroller.condition(expression)?;
+            let conditions = unroller.problem.conditions();
+            let mut formula = unroller.problem.formula;
+            let claim = formula.terms.and(conditions.into_iter().chain([holds]));
+            Ok((formula, claim))
+        })
+    }
+
+    /// Each link's load in a copy of the problem's formula, if the sketch has a function `real load(Link l)`.
+    pub(crate) fn link_loads(&self) -> Option<(Formula, Vec<Id>)> {
+        let is_load = |function: &&Function| {
+            function.name.text == "load"
+                && function.result.is_number()
+                && matches!(function.parameters[..], [(Type::Of(Kind::Link), _)])
+        };
+        let load = self.scope.functions.iter().find(is_load)?;
+        lanes::one(|| {
+            let mut unroller = self.over_holes(self.scope.checker.slots);
+            let at = |link| {
+                unroller
+                    .call(load, vec![Value::Part(Kind::Link, link)], load.name.span)
+                    .ok()
+                    .map(|value| unroller.term(value))
+            };
+            let loads = (0..self.problem.network.links.len()).map(at).collect::<Option<_>>()?;
+            Some((unroller.problem.formula, loads))
+        })
+    }
+
+    fn over_holes(&self, slots: usize) -> Unroller<'_> {
+        let problem = Problem {
+            formula: self.problem.formula.clone(),
+            network: self.problem.network.clone(),
+            ..Problem::default()
+        };
+        self.scope.unroller(Mode::Claim, problem, self.scope.slots.clone(), slots)
+    }
+
+    fn expression<T: Send>(
+        &self,
+        name: &str,
+        text: &str,
+        ty: Type,
+        unroll: impl FnOnce(&ast::Expr, usize) -> Result<T, Fault> + Send,
+    ) -> Result<T> {
+        let source = Source::new(name, text);
+        let compiled = lanes::one(|| {
+            let mut expression = parser::parse_expression(&source.text)?;
+            let mut checker = self.scope.checker.clone();
+            checker.expect(&mut expression, &ty)?;
+            unroll(&expression, checker.slots)
+        });
+        compiled
+            .map_err(|fault| locate(if fault.span.file == 0 { &self.scope.source } else { &source }, &fault))
+    }
+}
+
+fn locate(source: &Source, fault: &Fault) -> Error {
+    source.error_at(fault.span.start..fault.span.end, &fault.message)
+}
+
+fn compile(
+    source: Source,
+    network: Option<Arc<Network>>,
+    settings: BTreeMap<String, String>,
+) -> Result<Sketch> {
+    let mut items = parser::parse_sketch(&source.text).map_err(|fault| locate(&source, &fault))?;
+    let checker = Checker::check_sketch(&mut items).map_err(|fault| locate(&source, &fault))?;
+    let (mut statements, mut functions, mut templates) = (Vec::new(), Vec::new(), Vec::new());
+    for item in items {
+        match item {
+            Item::Statement(statement) => statements.push(statement),
+            Item::Function(function) => functions.push(function),
+            Item::Template(template) => templates.push(template),
+        }
+    }
+    check_settings(&source, &statements, &settings)?;
+
+    let problem = Problem { network: network.clone().unwrap_or_default(), ..Problem::default() };
+    let tables = network.map(Tables::new);
+    let mut scope =
+        Scope { source, settings, checker, functions, tables, slots: Vec::new(), metric_slots: Vec::new() };
+    let mut unroller = scope.unroller(Mode::Design, problem, Vec::new(), scope.checker.slots);
+    unroller.settings.clone_from(&scope.settings);
+    unroller.block(&statements).map_err(|fault| locate(&scope.source, &fault))?;
+    let Unroller { problem, slots, metric_slots, notes, .. } = unroller;
+    notes.iter().take(20).for_each(|note| log::warn!("{}: {note}", scope.source.name));
+    (scope.slots, scope.metric_slots) = (slots, metric_slots);
+
+    let templates = templates.iter().map(|template| scope.template(&problem, template));
+    let templates = templates.collect::<Result<_, Fault>>().map_err(|fault| locate(&scope.source, &fault))?;
+    Ok(Sketch { problem: Arc::new(problem), templates, scope: Arc::new(scope) })
+}
+
+fn check_settings(source: &Source, statements: &[Stmt], settings: &BTreeMap<String, String>) -> Result<()> {
+    let params = statements.iter().filter_map(|statement| match statement {
+        Stmt::Declare(declaration) if declaration.role == Role::Param => Some(declaration.name.text.as_str()),
+        _ => None,
+    });
+    match settings.keys().find(|name| !params.clone().any(|param| param == *name)) {
+        Some(name) => Err(source.error(format!(
+            "--set names {name:?}, which is not a param of this sketch{}",
+            nearest(name, params)
+        ))),
+        None => Ok(()),
+    }
+}
+
+impl Scope {
+    fn unroller(&self, mode: Mode, problem: Problem, mut slots: Vec<Value>, size: usize) -> Unroller<'_> {
+        slots.resize(size, Value::Void);
+        Unroller::new(mode, &self.source, &self.functions, self.tables.as_ref(), problem, slots)
+    }
+
+    /// An unroller with an arena of its own, in which the metrics are leaves and the design is hidden.
+    fn over_metrics(&self, mode: Mode, design: &Problem, size: usize) -> Unroller<'_> {
+        let mut problem = Problem { network: design.network.clone(), ..Problem::default() };
+        let mut slots: Vec<Value> = self
+            .slots
+            .iter()
+            .map(|value| if value.depends_on_holes() { Value::Hidden } else { value.clone() })
+            .collect();
+        for (group, &slot) in design.metric_groups.iter().zip(&self.metric_slots) {
+            let mut leaves = group
+                .members
+                .iter()
+                .map(|&metric| Value::Term(problem.formula.terms.intern(Term::Metric(metric))));
+            slots[slot] = match &self.slots[slot] {
+                Value::Array(array) => Value::Array(Arc::new(unroll::value::Array {
+                    dimensions: array.dimensions.clone(),
+                    items: leaves.collect(),
+                })),
+                _ => leaves.next().unwrap_or_default(),
+            };
+        }
+        self.unroller(mode, problem, slots, size)
+    }
+
+    fn template(&self, design: &Problem, template: &Function) -> Result<Template, Fault> {
+        let mut unroller = self.over_metrics(Mode::Template, design, self.checker.slots);
+        let value = unroller.call(template, Vec::new(), template.name.span)?;
+        let value = unroller.term(value);
+        let conditions = unroller.problem.conditions();
+        let mut formula = unroller.problem.formula;
+        check_size(&formula.terms, value, template.name.span)?;
+        let allowed = formula.terms.and(conditions);
+        Ok(Template { name: template.name.text.clone(), formula, allowed, value })
+    }
+}
+
+/// Shared terms can be exponentially long once printed.
+fn check_size(terms: &Terms, root: Id, span: ast::Span) -> Result<(), Fault> {
+    let mut sizes = vec![1_usize; terms.len()];
+    for (id, term) in terms.iter() {
+        term.for_each_part(|part| sizes[id.index()] = sizes[id.index()].saturating_add(sizes[part.index()]));
+    }
+    match sizes[root.index()] <= OBJECTIVE_SIZE {
+        true => Ok(()),
+        false => Err(span.fault(format!(
+            "written out, this is past the limit of {OBJECTIVE_SIZE} terms for an objective"
+        ))),
+    }
+}

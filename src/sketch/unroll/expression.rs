@@ -1,0 +1,221 @@
+//! Expressions to values.
+
+use super::value::{Array, Set, Value};
+use super::{Mode, Unrolled, Unroller};
+use crate::base::rational::{Rat, RatExt};
+use crate::problem::term::{Id, Term};
+use crate::problem::{Element, Kind};
+use crate::sketch::ast::*;
+
+impl Unroller<'_> {
+    pub fn expression(&mut self, expression: &Expr) -> Unrolled<Value> {
+        let span = expression.span;
+        Ok(match &expression.kind {
+            ExprKind::Number(value, _) => Value::Number(value.clone()),
+            ExprKind::Bool(truth) => Value::Term(Id::of(*truth)),
+            ExprKind::Text(text) => Value::Text(text.as_str().into()),
+            ExprKind::Variable(name) => self.variable(name)?,
+            ExprKind::Hole { .. } => self.hole(expression, None)?,
+            ExprKind::Negate(operand) => {
+                let operand = self.expression(operand)?;
+                self.add([(operand, Rat::NEG_ONE)])
+            }
+            ExprKind::Not(operand) => {
+                let operand = self.condition(operand)?;
+                Value::Term(self.terms().not(operand))
+            }
+            ExprKind::Chain(first, rest) => self.chain(first, rest)?,
+            ExprKind::Conditional(condition, then, otherwise) => {
+                self.conditional(condition, |this| this.expression(then), |this| this.expression(otherwise))?
+            }
+            ExprKind::Index(array, indexes) => {
+                let Value::Array(array) = self.expression(array)? else {
+                    unreachable!("the checker allows only arrays here")
+                };
+                self.select(&array, indexes, 0)?
+            }
+            ExprKind::Call(name, arguments) => {
+                let arguments = self.all(arguments)?;
+                self.call(&self.functions[name.slot], arguments, span)?
+            }
+            ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, span)?,
+            ExprKind::Fold { fold, binder, filter, body } => {
+                self.fold(*fold, binder, filter.as_deref(), body, span)?
+            }
+            ExprKind::List(_) | ExprKind::Member(..) => unreachable!("the checker leaves none of these"),
+        })
+    }
+
+    pub fn condition(&mut self, expression: &Expr) -> Unrolled<Id> {
+        let value = self.expression(expression)?;
+        Ok(self.term(value))
+    }
+
+    pub(super) fn all(&mut self, expressions: &[Expr]) -> Unrolled<Vec<Value>> {
+        expressions.iter().map(|expression| self.expression(expression)).collect()
+    }
+
+    pub(super) fn variable(&self, name: &Name) -> Unrolled<Value> {
+        match &self.slots[name.slot] {
+            Value::Hidden => Err(name.span.fault(format!("`{}` depends on the design's holes, and an objective sees only metrics; declare a metric for it", name.text))),
+            value => Ok(value.clone()),
+        }
+    }
+
+    pub(super) fn conditional(
+        &mut self,
+        condition: &Expr,
+        then: impl FnOnce(&mut Self) -> Unrolled<Value>,
+        otherwise: impl FnOnce(&mut Self) -> Unrolled<Value>,
+    ) -> Unrolled<Value> {
+        let holds = self.condition(condition)?;
+        let (then, otherwise) = self.branch(holds, condition.span, then, otherwise)?;
+        self.merge(holds, then.unwrap_or_default(), otherwise.unwrap_or_default(), condition.span)
+    }
+
+    /// Evaluates `expression` only where `condition` holds.
+    pub(super) fn guarded(&mut self, condition: Id, expression: &Expr) -> Unrolled<Option<Value>> {
+        Ok(self
+            .branch(condition, expression.span, |this| this.expression(expression), |_| Ok(Value::Void))?
+            .0)
+    }
+
+    pub(super) fn elements(&mut self, binder: &Binder) -> Unrolled<Set> {
+        let Value::Set(set) = self.expression(&binder.set)? else {
+            unreachable!("the checker allows only sets here")
+        };
+        self.spend(set.len() + 1, binder.set.span)?;
+        Ok(set)
+    }
+
+    pub(super) fn bind(&mut self, binder: &Binder, element: Element) {
+        if let Some(name) = &binder.name {
+            self.slots[name.slot] = Value::of(element);
+        }
+    }
+
+    /// The element at `indexes`, which cover the array's last dimensions; `offset` stands for the ones before.
+    fn select(&mut self, array: &Array, indexes: &[Expr], offset: usize) -> Unrolled<Value> {
+        let Some((index, rest)) = indexes.split_first() else { return Ok(array.items[offset].clone()) };
+        let set = &array.dimensions[array.dimensions.len() - indexes.len()];
+        let chosen = match self.expression(index)? {
+            Value::Term(chosen) if set.len() > 0 => chosen,
+            known => {
+                return self.select(array, rest, offset * set.len() + position(set, &known, index.span)?);
+            }
+        };
+        self.spend(set.len(), index.span)?;
+        let (mut selected, mut cases) = (None, Vec::new());
+        for (position, element) in set.iter().enumerate() {
+            let (item, element) = (
+                self.select(array, rest, offset * set.len() + position)?,
+                self.terms().number(element.index),
+            );
+            let is_this = self.terms().eq(chosen, element);
+            cases.push(is_this);
+            selected = Some(match selected {
+                Some(others) => self.merge(is_this, item, others, index.span)?,
+                None => item,
+            });
+        }
+        let in_range = self.terms().or(cases);
+        self.assert(in_range, index.span, Some("an index is in range"))?;
+        Ok(selected.unwrap_or_default())
+    }
+
+    pub(super) fn known_position(&mut self, array: &Array, indexes: &[Expr]) -> Unrolled<usize> {
+        indexes.iter().zip(&array.dimensions).try_fold(0, |offset, (index, set)| {
+            Ok(offset * set.len() + position(set, &self.expression(index)?, index.span)?)
+        })
+    }
+
+    fn fold(
+        &mut self,
+        fold: Fold,
+        binder: &Binder,
+        filter: Option<&Expr>,
+        body: &Expr,
+        span: Span,
+    ) -> Unrolled<Value> {
+        let mut cases: Vec<(Id, Value)> = Vec::new();
+        for element in self.elements(binder)?.iter() {
+            self.bind(binder, element);
+            let counts = filter.map_or(Ok(Id::TRUE), |filter| self.condition(filter))?;
+            cases.extend(self.guarded(counts, body)?.map(|value| (counts, value)));
+        }
+        let neutral = match fold {
+            Fold::Sum => Value::Number(Rat::ZERO),
+            Fold::All | Fold::Any => Value::Term(Id::of(fold == Fold::All)),
+            _ if cases.is_empty() => {
+                return Err(span.fault("this has no element, so it has no smallest or largest"));
+            }
+            _ if cases.iter().all(|(counts, _)| *counts == Id::TRUE) => Value::Void,
+            // An element that does not count stands in as the opposite extreme of them all.
+            _ => {
+                let any = self.terms().or(cases.iter().map(|(counts, _)| *counts));
+                self.assert(any, span, Some("a min or max has an element"))?;
+                self.extreme(fold == Fold::Min, cases.iter().map(|(_, value)| value.clone()).collect())
+            }
+        };
+        let values =
+            cases.into_iter().map(|(counts, value)| self.merge(counts, value, neutral.clone(), span));
+        let values: Vec<Value> = values.collect::<Unrolled<_>>()?;
+        Ok(match fold {
+            Fold::Sum => self.add(values.into_iter().map(|value| (value, Rat::ONE))),
+            Fold::Min | Fold::Max => self.extreme(fold == Fold::Max, values),
+            Fold::All | Fold::Any => {
+                let parts: Vec<Id> = values.into_iter().map(|value| self.term(value)).collect();
+                Value::Term(if fold == Fold::All { self.terms().and(parts) } else { self.terms().or(parts) })
+            }
+        })
+    }
+
+    fn extreme(&mut self, largest: bool, values: Vec<Value>) -> Value {
+        let parts: Vec<Id> = values.into_iter().map(|value| self.term(value)).collect();
+        let extreme = if largest { self.terms().max(parts) } else { self.terms().min(parts) };
+        self.value(extreme)
+    }
+
+    fn builtin(&mut self, builtin: Builtin, arguments: &[Expr], span: Span) -> Unrolled<Value> {
+        let term = match builtin {
+            Builtin::Min | Builtin::Max => {
+                return self.all(arguments).map(|values| self.extreme(builtin == Builtin::Max, values));
+            }
+            Builtin::Floor => {
+                return Ok(Value::Number(self.constant(&arguments[0], "`floor`")?.floor().into()));
+            }
+            Builtin::Ceil => return Ok(Value::Number(self.constant(&arguments[0], "`ceil`")?.ceil().into())),
+            Builtin::Log | Builtin::Norm if matches!(self.mode, Mode::Design | Mode::Claim) => {
+                return Err(span.fault("`log` and `norm` can only stand in a template or an objective"));
+            }
+            Builtin::Abs | Builtin::Log | Builtin::Norm => {
+                let argument = self.expression(&arguments[0])?;
+                self.term(argument)
+            }
+            _ => return self.network_builtin(builtin, arguments, span),
+        };
+        let terms = self.terms();
+        let result = match (builtin, &terms[term]) {
+            (Builtin::Abs, _) => terms.abs(term),
+            (Builtin::Log, Term::Number(value)) if !value.is_positive() => {
+                return Err(span.fault(format!("{value} has no logarithm")));
+            }
+            (Builtin::Log, _) => terms.log(term),
+            (_, &Term::Metric(metric)) => terms.intern(Term::Norm(metric)),
+            _ => return Err(arguments[0].span.fault("`norm` takes a metric")),
+        };
+        Ok(self.value(result))
+    }
+}
+
+fn position(set: &Set, index: &Value, span: Span) -> Unrolled<usize> {
+    index.index().and_then(|index| set.position(index)).ok_or_else(|| {
+        span.fault(match (set, index) {
+            (Set::Range(Kind::Int, range), Value::Number(index)) => {
+                format!("index {index} is out of range {range:?}")
+            }
+            (_, Value::Term(_)) => "this index cannot depend on holes".into(),
+            _ => "this index is out of range: it is not in the set that the array was declared over".into(),
+        })
+    })
+}
