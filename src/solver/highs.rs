@@ -1,0 +1,190 @@
+//! HiGHS, kept warm between solves.
+
+use std::ffi::{CStr, c_char, c_int, c_void};
+
+use highs_sys::*;
+
+use super::hint::{Hint, Standing};
+use super::scaling::{column_units, power_of_two};
+use crate::base::budget::Budget;
+use crate::base::rational::RatExt;
+use crate::problem::lp::{Linear, Lp, Row};
+
+const DUAL_SIMPLEX: HighsInt = 1;
+const PRIMAL_SIMPLEX: HighsInt = 4;
+/// Below this many columns, presolve costs more than it saves.
+const WORTH_PRESOLVING: usize = 2000;
+
+pub struct Hinter {
+    highs: *mut c_void,
+    is_scaled: bool,
+    column_units: Vec<f64>,
+    row_units: Vec<f64>,
+    /// Whether the last basis is still feasible, which the primal simplex can use.
+    is_feasible: bool,
+}
+
+// SAFETY: a HiGHS instance is tied to no thread, and `&mut self` gives one user at a time.
+unsafe impl Send for Hinter {}
+
+impl Drop for Hinter {
+    fn drop(&mut self) {
+        // SAFETY: the instance is ours, and is not used again.
+        unsafe { Highs_destroy(self.highs) }
+    }
+}
+
+// SAFETY, for the calls below: `self.highs` is alive, and every array is as long as the count passed with it.
+impl Hinter {
+    pub(super) fn new(lp: &Lp) -> Option<Self> {
+        let units = column_units(lp);
+        let mut hinter = Self {
+            highs: unsafe { Highs_create() },
+            is_scaled: units.is_some(),
+            column_units: units.unwrap_or_else(|| vec![1.0; lp.columns.len()]),
+            row_units: Vec::new(),
+            is_feasible: false,
+        };
+        unsafe {
+            Highs_setBoolOptionValue(hinter.highs, c"output_flag".as_ptr(), 0);
+            let presolve = if lp.columns.len() >= WORTH_PRESOLVING { c"on" } else { c"off" };
+            Highs_setStringOptionValue(hinter.highs, c"presolve".as_ptr(), presolve.as_ptr());
+            Highs_setDoubleOptionValue(hinter.highs, c"small_matrix_value".as_ptr(), 1e-12);
+            // Tight, so that the basis is nearly always exactly optimal too.
+            for tolerance in [c"primal_feasibility_tolerance", c"dual_feasibility_tolerance"] {
+                Highs_setDoubleOptionValue(hinter.highs, tolerance.as_ptr(), 1e-9);
+            }
+        }
+        hinter.set(c"threads", 1);
+        let scaled = |(range, unit): (&crate::problem::Hole, &f64)| {
+            (range.float_range().0 / unit, range.float_range().1 / unit)
+        };
+        let (lower, upper): (Vec<f64>, Vec<f64>) =
+            lp.columns.iter().zip(&hinter.column_units).map(scaled).unzip();
+        let status =
+            unsafe { Highs_addVars(hinter.highs, lower.len() as HighsInt, lower.as_ptr(), upper.as_ptr()) };
+        hinter.add_rows(lp);
+        (status != STATUS_ERROR && !lower.is_empty()).then_some(hinter)
+    }
+
+    fn set(&mut self, option: &CStr, value: HighsInt) {
+        unsafe { Highs_setIntOptionValue(self.highs, option.as_ptr(), value) };
+    }
+
+    /// Adds the rows that `lp` has gained.
+    pub fn add_rows(&mut self, lp: &Lp) {
+        let (mut lower, mut upper, mut starts, mut columns, mut values) =
+            (vec![], vec![], vec![], vec![], vec![]);
+        for Row { form, is_equation } in &lp.rows[self.row_units.len()..] {
+            let start = values.len();
+            starts.push(start as HighsInt);
+            columns.extend(form.parts.iter().map(|(column, _)| *column as HighsInt));
+            values.extend(form.parts.iter().map(|(column, by)| by.float() * self.column_units[*column]));
+            let largest =
+                values[start..].iter().fold(0.0, |largest: f64, value: &f64| largest.max(value.abs()));
+            let unit = if self.is_scaled || largest > 1e9 { power_of_two(largest) } else { 1.0 };
+            values[start..].iter_mut().for_each(|value| *value /= unit);
+            upper.push(-form.constant.float() / unit);
+            lower.push(if *is_equation { -form.constant.float() / unit } else { f64::NEG_INFINITY });
+            self.row_units.push(unit);
+        }
+        if !starts.is_empty() {
+            self.is_feasible = false;
+            let (rows, entries) = (starts.len() as HighsInt, values.len() as HighsInt);
+            unsafe {
+                Highs_addRows(
+                    self.highs,
+                    rows,
+                    lower.as_ptr(),
+                    upper.as_ptr(),
+                    entries,
+                    starts.as_ptr(),
+                    columns.as_ptr(),
+                    values.as_ptr(),
+                )
+            };
+        }
+    }
+
+    /// Adds a non-negative column with these entries, by row.
+    pub fn add_column(&mut self, entries: &[(usize, f64)]) {
+        let (rows, values): (Vec<HighsInt>, Vec<f64>) =
+            entries.iter().map(|&(row, value)| (row as HighsInt, value / self.row_units[row])).unzip();
+        self.column_units.push(1.0);
+        unsafe {
+            Highs_addCol(
+                self.highs,
+                0.0,
+                0.0,
+                f64::INFINITY,
+                rows.len() as HighsInt,
+                rows.as_ptr(),
+                values.as_ptr(),
+            )
+        };
+    }
+
+    /// An optimal basis, if HiGHS finds one in time.
+    pub fn maximize(&mut self, cost: &Linear, budget: &Budget) -> Option<Hint> {
+        let (columns, rows) = (self.column_units.len(), self.row_units.len());
+        // HiGHS refuses numbers that are too large, which would leave its arrays shorter than ours.
+        if unsafe { (Highs_getNumCol(self.highs), Highs_getNumRow(self.highs)) }
+            != (columns as HighsInt, rows as HighsInt)
+        {
+            return None;
+        }
+        let mut costs = vec![0.0; columns];
+        cost.parts.iter().for_each(|(column, by)| costs[*column] = -by.float() * self.column_units[*column]);
+        let cost_unit =
+            power_of_two(costs.iter().fold(0.0, |largest: f64, cost| largest.max(cost.abs())) / 16.0);
+        costs.iter_mut().for_each(|cost| *cost /= cost_unit);
+        self.set(c"simplex_strategy", if self.is_feasible { PRIMAL_SIMPLEX } else { DUAL_SIMPLEX });
+        self.is_feasible = unsafe {
+            Highs_changeColsCostByRange(self.highs, 0, columns as HighsInt - 1, costs.as_ptr());
+            Highs_setCallback(self.highs, Some(interrupt), std::ptr::from_ref(budget).cast_mut().cast());
+            Highs_startCallback(self.highs, kHighsCallbackSimplexInterrupt);
+            Highs_run(self.highs);
+            Highs_stopCallback(self.highs, kHighsCallbackSimplexInterrupt);
+            Highs_getModelStatus(self.highs) == MODEL_STATUS_OPTIMAL
+        };
+        self.is_feasible.then(|| self.read(cost_unit))
+    }
+
+    fn read(&self, cost_unit: f64) -> Hint {
+        let (columns, rows) = (self.column_units.len(), self.row_units.len());
+        let (mut values, mut duals, mut statuses) =
+            (vec![0.0; columns + rows], vec![0.0; columns + rows], vec![0; columns + rows]);
+        unsafe {
+            let (values, duals, statuses) = (values.as_mut_ptr(), duals.as_mut_ptr(), statuses.as_mut_ptr());
+            Highs_getSolution(self.highs, values, duals, values.add(columns), duals.add(columns));
+            Highs_getBasis(self.highs, statuses, statuses.add(columns));
+        }
+        let standing = |status: HighsInt| match status {
+            _ if status == kHighsBasisStatusBasic => Standing::Basic,
+            _ if status == kHighsBasisStatusUpper => Standing::AtUpper,
+            _ => Standing::AtLower,
+        };
+        Hint {
+            columns: values.iter().zip(&self.column_units).map(|(value, unit)| value * unit).collect(),
+            multipliers: duals[columns..]
+                .iter()
+                .zip(&self.row_units)
+                .map(|(dual, unit)| -dual * cost_unit / unit)
+                .collect(),
+            basis: statuses.into_iter().map(standing).zip(duals.iter().map(|dual| dual.abs())).collect(),
+        }
+    }
+}
+
+unsafe extern "C" fn interrupt(
+    _: c_int,
+    _: *const c_char,
+    _: *const HighsCallbackDataOut,
+    input: *mut HighsCallbackDataIn,
+    budget: *mut c_void,
+) {
+    // SAFETY: the callback is active only while `maximize` borrows the budget.
+    if let (Some(input), Some(budget)) = unsafe { (input.as_mut(), budget.cast::<Budget>().as_ref()) } {
+        input.user_interrupt = c_int::from(budget.is_spent());
+    }
+}

@@ -1,0 +1,198 @@
+//! One Z3 query: limits, interruption, and reading the answer back.
+
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use z3::ast::{Ast, Dynamic};
+use z3::{Config, Context, Optimize, Params, SatResult};
+
+use super::Solver;
+use super::encode::{Encoding, numeral};
+use crate::base::budget::Budget;
+use crate::base::lanes;
+use crate::base::rational::Rat;
+use crate::problem::Formula;
+use crate::problem::term::Id;
+
+#[derive(Clone, Copy)]
+pub struct Query<'a> {
+    pub formula: &'a Formula,
+    pub hard: &'a [Id],
+    /// As many of these as possible should hold. They come before the goals.
+    pub soft: &'a [Id],
+    /// To maximise, in order of priority.
+    pub goals: &'a [Id],
+    /// A limit in Z3's own steps. Unlike a time limit, it cuts at the same point on every run.
+    pub effort: Option<u32>,
+}
+
+impl<'a> Query<'a> {
+    pub fn new(formula: &'a Formula, hard: &'a [Id]) -> Self {
+        Self { formula, hard, soft: &[], goals: &[], effort: None }
+    }
+
+    fn encode(&self) -> Encoding<'a> {
+        Encoding::new(self.formula, self.hard.iter().chain(self.soft).chain(self.goals).copied())
+    }
+}
+
+#[derive(Debug)]
+pub enum Outcome {
+    /// A value for every hole, and how high Z3 says that the first goal can go.
+    Sat(Vec<Rat>, Supremum),
+    Unsat,
+    /// A limit was reached. The model, if any, may be neither optimal nor feasible.
+    Stopped(Option<Vec<Rat>>),
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Supremum {
+    Finite(Rat),
+    Infinite,
+    Unstated,
+}
+
+impl Outcome {
+    /// The model of a query that ran to its end.
+    pub fn model(self) -> Option<Vec<Rat>> {
+        if let Self::Sat(model, _) = self { Some(model) } else { None }
+    }
+}
+
+impl Solver {
+    /// A Z3 Optimize query.
+    pub fn optimize(&self, query: Query) -> Outcome {
+        if self.budget.is_spent() {
+            return Outcome::Stopped(None);
+        }
+        self.count_call();
+        in_context(|| {
+            let (encoding, optimize) = (query.encode(), Optimize::new());
+            encoding.ranges.iter().for_each(|range| optimize.assert(range));
+            query.hard.iter().for_each(|&hard| optimize.assert(encoding.condition(hard)));
+            query.soft.iter().for_each(|&soft| optimize.assert_soft(&encoding.condition(soft), 1, None));
+            query.goals.iter().for_each(|&goal| optimize.maximize(&encoding.number(goal)));
+            self.emit(true, || format!("{optimize}"));
+            optimize.set_params(&self.limits(query.effort));
+            let result = interruptible(&self.budget, || optimize.check(&[]));
+            let model = || optimize.get_model().and_then(|model| encoding.read(&model));
+            let has_bound = query.soft.is_empty() && !query.goals.is_empty();
+            match result {
+                SatResult::Unsat => Outcome::Unsat,
+                SatResult::Unknown => Outcome::Stopped(model()),
+                SatResult::Sat => model().map_or(Outcome::Stopped(None), |model| {
+                    Outcome::Sat(
+                        model,
+                        has_bound
+                            .then(|| optimize.get_upper(0))
+                            .flatten()
+                            .map_or(Supremum::Unstated, |upper| supremum(&upper)),
+                    )
+                }),
+            }
+        })
+    }
+
+    /// A plain satisfiability check of the hard constraints. It is sound under strict inequalities
+    /// in every version of Z3, which Optimize is not.
+    pub fn check(&self, query: Query) -> Outcome {
+        self.check_tracked(query, &[]).0
+    }
+
+    /// Like [`Self::check`] with `tracked` required too. If there is no model, it also gives the
+    /// places in `tracked` of conditions that are enough to clash.
+    pub fn check_tracked(&self, query: Query, tracked: &[Id]) -> (Outcome, Vec<usize>) {
+        if self.budget.is_spent() {
+            return (Outcome::Stopped(None), Vec::new());
+        }
+        in_context(|| {
+            let (encoding, solver) = (Query { soft: tracked, ..query }.encode(), z3::Solver::new());
+            encoding.ranges.iter().for_each(|range| solver.assert(range));
+            query.hard.iter().for_each(|&hard| solver.assert(encoding.condition(hard)));
+            let labels: Vec<_> =
+                (0..tracked.len()).map(|at| z3::ast::Bool::new_const(format!("a{at}"))).collect();
+            labels
+                .iter()
+                .zip(tracked)
+                .for_each(|(label, &condition)| solver.assert(label.implies(encoding.condition(condition))));
+            self.emit(false, || match labels.is_empty() {
+                true => format!("{solver}(check-sat)\n"),
+                false => format!("{solver}(check-sat-assuming ({}))\n", itertools::join(&labels, " ")),
+            });
+            solver.set_params(&self.limits(query.effort));
+            match interruptible(&self.budget, || solver.check_assumptions(&labels)) {
+                SatResult::Unsat => {
+                    let core = solver
+                        .get_unsat_core()
+                        .into_iter()
+                        .filter_map(|label| label.decl().name()[1..].parse().ok());
+                    (Outcome::Unsat, itertools::sorted(core).collect())
+                }
+                SatResult::Unknown => (Outcome::Stopped(None), Vec::new()),
+                SatResult::Sat => {
+                    let model = solver.get_model().and_then(|model| encoding.read(&model));
+                    (
+                        model.map_or(Outcome::Stopped(None), |model| Outcome::Sat(model, Supremum::Unstated)),
+                        Vec::new(),
+                    )
+                }
+            }
+        })
+    }
+
+    // One unknown key would make Z3 drop them all, so these are keys that every version has.
+    fn limits(&self, effort: Option<u32>) -> Params {
+        let mut params = Params::new();
+        if let Some(left) = self.budget.remaining() {
+            // Zero would mean no limit.
+            params.set_u32("timeout", left.as_millis().clamp(1, u128::from(u32::MAX - 1)) as u32 + 1);
+        }
+        if let Some(effort) = effort {
+            params.set_u32("rlimit", effort);
+        }
+        params
+    }
+}
+
+/// Gives `work` a Z3 context whose history cannot vary: its lane's, or else a new one.
+fn in_context<R: Send + Sync>(work: impl FnOnce() -> R + Send + Sync) -> R {
+    static CONFIGURE: std::sync::Once = std::sync::Once::new();
+    CONFIGURE.call_once(|| z3::set_global_param("ctrl_c", "false"));
+    if lanes::in_lane() { work() } else { z3::with_z3_config(&Config::new(), work) }
+}
+
+/// Runs `check`, and interrupts it when the budget is cancelled.
+fn interruptible(budget: &Budget, check: impl FnOnce() -> SatResult) -> SatResult {
+    let context = Context::thread_local();
+    let handle = context.handle();
+    let (done, waiting) = channel::<()>();
+    let result = std::thread::scope(|scope| {
+        scope.spawn(move || {
+            while waiting.recv_timeout(Duration::from_millis(50)) == Err(RecvTimeoutError::Timeout) {
+                if budget.is_cancelled() {
+                    handle.interrupt();
+                }
+            }
+        });
+        let result = check();
+        drop(done);
+        result
+    });
+    if result == SatResult::Unknown {
+        // Records that the clock, if it was the clock, cut a query short.
+        budget.is_spent();
+    }
+    result
+}
+
+/// Z3 writes a bound as a sum of a number, a multiple of `epsilon` and a multiple of `oo`.
+fn supremum(upper: &Dynamic) -> Supremum {
+    match numeral(upper) {
+        Some(value) => Supremum::Finite(value),
+        None if upper.to_string().contains("oo") => Supremum::Infinite,
+        None if upper.decl().name() == "+" => {
+            upper.children().iter().find_map(numeral).map_or(Supremum::Unstated, Supremum::Finite)
+        }
+        None => Supremum::Finite(Rat::ZERO),
+    }
+}
