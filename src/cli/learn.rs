@@ -1,0 +1,249 @@
+use std::path::PathBuf;
+
+use super::options::{Inputs, SolverArgs};
+use super::progress::Progress;
+use super::{Exit, output};
+use crate::base::error::{Error, Result};
+use crate::base::rational::{show, show_digits};
+use crate::base::table::{inert, write_aligned, write_csv};
+use crate::base::text::{check_writable, count, write_whole};
+use crate::learn::journal::Journal;
+use crate::learn::{LearnOptions, Learner, Query, Recovery, Strategy};
+use crate::picture::comparison::set_aside_notice;
+use crate::picture::page::Pages;
+use crate::result::design::leaves;
+use crate::result::learned::Learned;
+use crate::solver::{Solver, SolverOptions};
+use crate::teacher::oracle::{Oracle, Reference};
+use crate::teacher::subprocess::Subprocess;
+use crate::teacher::terminal::Terminal;
+use crate::teacher::web::{Download, Web};
+use crate::teacher::{Reply, Teacher, teach};
+
+/// Optima that a noisy oracle averages over, to know how large her mistakes are.
+const NOISE_SAMPLE: usize = 100;
+
+/// Answer questions, and get a near-optimal design and the objective behind it
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  compsynth learn mcf -t abilene\n  compsynth learn bw -t abilene --web --journal answers.jsonl"
+)]
+pub struct Args {
+    /// A sketch file, or a shipped sketch: mcf, bw, nf, ospf
+    sketch: PathBuf,
+    /// Answer by this expression over the metrics, in place of a person; larger is better
+    #[arg(long, value_name = "EXPR", group = "teacher", allow_hyphen_values = true)]
+    oracle: Option<String>,
+    /// The oracle misjudges by this percentage of the distance from an average design to the best
+    #[arg(long, value_name = "P", requires = "oracle")]
+    noise: Option<f64>,
+    /// Let this command answer: it reads a JSON line per question and writes a, b, tie or stop
+    #[arg(long, value_name = "CMD", group = "teacher")]
+    teacher_cmd: Option<String>,
+    /// Answer on a page in your browser
+    #[arg(long, group = "teacher")]
+    web: bool,
+    /// The page's port on 127.0.0.1 [default: any free one]
+    #[arg(long, requires = "web")]
+    port: Option<u16>,
+    /// The most questions to ask
+    #[arg(long, value_name = "N", default_value_t = 10)]
+    queries: usize,
+    /// Fixes every random choice
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// How each question is chosen
+    #[arg(long, value_name = "S", value_enum, default_value_t)]
+    strategy: Strategy,
+    /// For voting, how many candidate designs generate-more aims for
+    #[arg(long, value_name = "N", default_value_t = 16)]
+    thresh: usize,
+    /// One of the sketch's templates, or two-segment, linear, log or clia [default: the sketch's first]
+    #[arg(long, value_name = "T")]
+    template: Option<String>,
+    /// What is done when the answers contradict each other
+    #[arg(long, value_enum, default_value_t)]
+    recovery: Recovery,
+    /// Stop once the regret bound is at most this share of the objective's range
+    #[arg(long, value_name = "X")]
+    until_regret: Option<f64>,
+    /// Save each answer here as it is given, and resume from it if it exists
+    #[arg(long, value_name = "FILE")]
+    journal: Option<PathBuf>,
+    /// Also write the result as one page with pictures
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    #[command(flatten)]
+    inputs: Inputs,
+    #[command(flatten)]
+    solver: SolverArgs,
+}
+
+/// Shows progress whenever the teacher is the one who waits.
+struct Waited<'a> {
+    teacher: &'a mut dyn Teacher,
+    progress: Option<Progress>,
+}
+
+impl Teacher for Waited<'_> {
+    fn ask(&mut self, learner: &Learner, query: &Query) -> Reply {
+        self.progress = None;
+        let reply = self.teacher.ask(learner, query);
+        self.progress = Some(Progress::start("working out what comes next", None));
+        reply
+    }
+}
+
+pub fn run(args: &Args, json: bool) -> Result<Exit> {
+    if args.noise.is_some_and(|noise| !(0.0..=1000.0).contains(&noise)) {
+        return Err(Error::input("--noise is a percentage, from 0 to 1000"));
+    }
+    args.report.as_deref().map(check_writable).transpose()?;
+    let &Args { queries, seed, strategy, thresh, recovery, until_regret, .. } = args;
+    let options = LearnOptions {
+        queries,
+        seed,
+        strategy,
+        thresh,
+        template: args.template.clone(),
+        recovery,
+        until_regret,
+        solver: args.solver.start(),
+    };
+    let progress = Progress::start("finding the metrics' ranges and a first question", None);
+    let sketch = args.inputs.compile(&args.sketch)?;
+    let oracle = args.oracle.as_ref().map(|text| sketch.oracle("--oracle", text)).transpose()?;
+    let mut journal = args.journal.as_ref().map(|path| Journal::open(path, &sketch)).transpose()?;
+    let mut web = args.web.then(|| Web::start(args.port.unwrap_or(0), Pages::new(&sketch))).transpose()?;
+    let noise = args.noise.filter(|&noise| noise > 0.0);
+    let sample = |_| {
+        Reference::new(
+            &sketch,
+            NOISE_SAMPLE,
+            &Solver::new(&SolverOptions { emit_smt2: None, ..options.solver.clone() })?,
+        )
+    };
+    let reference = noise.map(sample).transpose()?;
+
+    let mut learner = Learner::new(&sketch, &options)?;
+    if until_regret.is_some() && !learner.can_bound_regret() {
+        log::warn!(
+            "no regret bound is proved for this template, so --until-regret will not stop the run; `--template linear` has one"
+        );
+    }
+    journal.as_mut().map(|journal| journal.replay(&mut learner)).transpose()?;
+    let mut own: Box<dyn Teacher>;
+    let teacher: &mut dyn Teacher = if let Some(web) = &mut web {
+        eprintln!("{}Answer in your browser at {}", super::progress::clear_line(), web.address());
+        web
+    } else {
+        own = match (
+            oracle.map(|oracle| oracle.with_ranges(&learner.space().prior.yardstick.ranges)),
+            &args.teacher_cmd,
+        ) {
+            (Some(oracle), _) => {
+                Box::new(noise.zip(reference).map_or(Oracle::perfect(oracle.clone()), |(noise, sample)| {
+                    Oracle::noisy(oracle, noise, &sample, seed)
+                }))
+            }
+            (None, Some(command)) => Box::new(Subprocess::start(command)?),
+            (None, None) => Box::new(Terminal::new()),
+        };
+        &mut *own
+    };
+    let mut waited = Waited { teacher, progress: Some(progress) };
+    teach(&mut learner, &mut waited, journal.as_mut())?;
+    let learned = learner.finish();
+    drop(waited);
+
+    let is_watched = args.oracle.is_none() && args.teacher_cmd.is_none() && !args.web;
+    if json {
+        set_aside_notice(learned.set_aside()).into_iter().for_each(|notice| log::warn!("{notice}"));
+        if learned.record.stopped == crate::learn::Stop::Converged {
+            log::warn!("{}", learned.record.stopped.explanation());
+        }
+    }
+    output::print(&if json { learned.to_json() + "\n" } else { describe(&learner, &learned, !is_watched) })?;
+    args.report
+        .as_ref()
+        .map(|path| write_whole(path, &Pages::new(&sketch).learned(&learned, None)))
+        .transpose()?;
+    if let Some(web) = web {
+        eprintln!("The result is on the page too. Press Close there, or Ctrl-C here, to end.");
+        web.conclude(&learned, downloads(&learned), &options.solver.budget);
+    }
+    Ok(Exit::Result)
+}
+
+fn describe(learner: &Learner, learned: &Learned, shows_steps: bool) -> String {
+    let record = &learned.record;
+    let metrics =
+        |point: Vec<f64>| itertools::join(point.into_iter().map(|value| show_digits(value, 4)), ", ");
+    let mut rows = vec![vec![
+        "#".into(),
+        "kind".into(),
+        format!("A ({})", learned.sketch.metric_names().join(", ")),
+        "B".into(),
+        "answer".into(),
+    ]];
+    for (number, step) in (1..).zip(learner.steps()) {
+        rows.push(vec![
+            format!("{number}"),
+            format!("{:?}", step.query.kind).to_lowercase(),
+            metrics(step.query.a()),
+            metrics(step.query.b()),
+            step.answer.word().into(),
+        ]);
+    }
+    let summary = [
+        Some(("answers", format!("{}; {}", record.steps.len(), record.stopped.explanation()))),
+        set_aside_notice(&record.set_aside).map(|notice| ("set aside", notice)),
+        Some(("objective", record.objective.clone())),
+        record.regret_bound.map(|bound| {
+            (
+                "regret",
+                format!(
+                    "at most {}% of the range, under any objective of the template that fits the answers",
+                    show(100.0 * bound)
+                ),
+            )
+        }),
+        (record.cut_short && record.stopped != crate::learn::Stop::Interrupted)
+            .then(|| ("limit", "the time limit cut a query short, so another run may differ".into())),
+    ];
+    let steps = if shows_steps && rows.len() > 1 { write_aligned(&rows) } else { String::new() };
+    format!(
+        "{steps}\nThe best design after {}\n{}{}",
+        count(record.steps.len(), "answer"),
+        output::design(&record.design),
+        output::fields(summary.into_iter().flatten())
+    )
+}
+
+fn downloads(learned: &Learned) -> Vec<Download> {
+    let design = learned.design();
+    let sections = [("metric", &design.metrics), ("hole", &design.holes)];
+    let rows = sections.into_iter().flat_map(|(kind, named)| {
+        named.iter().flat_map(move |(name, values)| {
+            leaves(values)
+                .into_iter()
+                .enumerate()
+                .map(move |(at, value)| vec![kind.into(), inert(name), at.to_string(), value.to_string()])
+        })
+    });
+    let header = ["kind", "name", "index", "value"].map(String::from).to_vec();
+    let mut downloads = vec![
+        Download { name: "result.json", text: learned.to_json() },
+        Download { name: "design.csv", text: write_csv([header].into_iter().chain(rows)) },
+        Download { name: "report.html", text: Pages::new(&learned.sketch).learned(learned, None) },
+    ];
+    let problem = &learned.sketch.problem;
+    let weights = design.replay(problem).ok().and_then(|design| problem.weights(design.holes()));
+    let table = weights.and_then(|weights| {
+        crate::network::export::Export { network: &problem.network, weights: &weights }
+            .write(crate::network::export::Format::Csv, None)
+            .ok()
+    });
+    downloads.extend(table.map(|text| Download { name: "weights.csv", text }));
+    downloads
+}

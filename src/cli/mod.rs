@@ -1,0 +1,118 @@
+//! The command line: one file for each command. Results go to standard output, all else to standard error.
+
+mod check;
+mod experiment;
+mod export;
+mod fit;
+mod guarantees;
+mod learn;
+mod network;
+mod options;
+mod output;
+mod progress;
+mod prove;
+mod solve;
+mod verify;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::base::error::{ErrorKind, Result};
+
+/// Near-optimal network designs from a sketch and about ten questions
+#[derive(Parser)]
+#[command(name = "compsynth", version = version(), after_help = "Example:\n  compsynth learn mcf -t abilene\n\nExit status: 0 a result; 1 a definite no; 2 bad input; 3 no result within the time limit.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print the result as JSON
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Network(network::Args),
+    Check(check::Args),
+    Solve(solve::Args),
+    Learn(learn::Args),
+    Fit(fit::Args),
+    Prove(prove::Args),
+    Guarantees(guarantees::Args),
+    Verify(verify::Args),
+    Export(export::Args),
+    Experiment(experiment::Args),
+    /// Print a shell's completion script
+    #[command(
+        after_help = "Example:\n  compsynth completions bash > ~/.local/share/bash-completion/completions/compsynth"
+    )]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+    /// The project's own benchmark, for `make bench`. It is no part of the interface.
+    #[command(hide = true)]
+    Bench(crate::experiment::bench::Args),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Exit {
+    Result = 0,
+    No = 1,
+    BadInput = 2,
+    Unknown = 3,
+}
+
+fn version() -> String {
+    let hints = if cfg!(feature = "highs") { "with" } else { "without" };
+    format!("{} (Z3 {}, {hints} HiGHS)", env!("CARGO_PKG_VERSION"), crate::solver::z3_version())
+}
+
+/// The whole program. It is public only so that the binary can call it.
+pub fn main() -> ExitCode {
+    let Cli { command, json } = Cli::parse();
+    let level = if matches!(command, Command::Bench(_)) { "off" } else { "compsynth=warn" };
+    let mut logger = env_logger::Builder::from_env(env_logger::Env::new().filter_or("COMPSYNTH_LOG", level));
+    logger
+        .format(|out, record| {
+            writeln!(
+                out,
+                "{}note: {}",
+                progress::clear_line(),
+                crate::base::text::printable(&record.args().to_string())
+            )
+        })
+        .try_init()
+        .ok();
+    let exit = run(command, json).unwrap_or_else(|error| {
+        eprintln!("error: {error}");
+        match error.kind() {
+            ErrorKind::Input => Exit::BadInput,
+            ErrorKind::Refused => Exit::No,
+            ErrorKind::Unknown => Exit::Unknown,
+        }
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn run(command: Command, json: bool) -> Result<Exit> {
+    match command {
+        Command::Network(args) => network::run(&args, json),
+        Command::Check(args) => check::run(&args, json),
+        Command::Solve(args) => solve::run(&args, json),
+        Command::Learn(args) => learn::run(&args, json),
+        Command::Fit(args) => fit::run(&args, json),
+        Command::Prove(args) => prove::run(&args, json),
+        Command::Guarantees(args) => guarantees::run(&args, json),
+        Command::Verify(args) => verify::run(&args, json),
+        Command::Export(args) => export::run(&args, json),
+        Command::Experiment(args) => experiment::run(&args, json),
+        Command::Bench(args) => crate::experiment::bench::run(&args).map(|()| Exit::Result),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "compsynth", &mut script);
+            output::print(&String::from_utf8_lossy(&script)).map(|()| Exit::Result)
+        }
+    }
+}

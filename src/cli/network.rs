@@ -1,0 +1,41 @@
+use std::path::PathBuf;
+
+use super::options::NetworkArgs;
+use super::progress::Progress;
+use super::{Exit, output};
+use crate::base::error::Result;
+use crate::base::rational::show;
+
+/// Read a network and show what a sketch would see
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  compsynth network abilene --json > abilene.json")]
+pub struct Args {
+    /// A topology file of any supported format, or the name of a shipped network
+    file: PathBuf,
+    #[command(flatten)]
+    network: NetworkArgs,
+}
+
+pub fn run(args: &Args, json: bool) -> Result<Exit> {
+    let progress = Progress::start("reading the network", None);
+    let network = args.network.load(&args.file)?;
+    drop(progress);
+    let span =
+        |values: &mut dyn Iterator<Item = f64>| match itertools::Itertools::minmax(values).into_option() {
+            Some((low, high)) if low < high => format!("{} to {}", show(low), show(high)),
+            other => other.map_or("none".into(), |(low, _)| show(low)),
+        };
+    let pairs = network.graph.reverse.iter().enumerate().filter(|(link, reverse)| link < *reverse).count();
+    output::report(json, &network, || {
+        output::fields([
+            ("nodes", network.nodes.len().to_string()),
+            ("links", format!("{} directed ({pairs} two-way)", network.links.len())),
+            ("capacity", span(&mut network.links.iter().map(|link| link.capacity))),
+            ("latency", span(&mut network.links.iter().map(|link| link.latency)) + " ms"),
+            ("flows", format!("{} in {} classes", network.flows.len(), network.classes)),
+            ("demand", format!("{} in all", show(network.flows.iter().map(|flow| flow.demand).sum()))),
+            ("tunnels", network.tunnels.len().to_string()),
+        ])
+    })?;
+    Ok(Exit::Result)
+}

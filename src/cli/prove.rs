@@ -1,0 +1,45 @@
+use std::path::PathBuf;
+
+use super::options::{Inputs, SolverArgs};
+use super::progress::Progress;
+use super::{Exit, output};
+use crate::base::error::Result;
+use crate::proof::Verdict;
+use crate::proof::prove::prove;
+use crate::result::design::Design;
+use crate::solver::Solver;
+
+/// Prove that a claim holds for every design, or find one that refutes it
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  compsynth prove mcf -t abilene --claim 'all(l in links: load(l) <= l.capacity)'"
+)]
+pub struct Args {
+    /// A sketch file, or a shipped sketch: mcf, bw, nf, ospf
+    sketch: PathBuf,
+    /// A condition over the sketch's metrics, holes and functions
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    claim: String,
+    #[command(flatten)]
+    inputs: Inputs,
+    #[command(flatten)]
+    solver: SolverArgs,
+}
+
+pub fn run(args: &Args, json: bool) -> Result<Exit> {
+    let (solver, progress) =
+        (Solver::new(&args.solver.start())?, Progress::start("proving", args.solver.timeout));
+    let sketch = args.inputs.compile(&args.sketch)?;
+    let (verdict, design) = prove(&sketch, &args.claim, &solver)?;
+    drop(progress);
+    let design = design.map(|design| Design::new(&sketch.problem, &design));
+    let (meaning, exit) = match verdict {
+        Verdict::Proved => ("the claim holds for every design", Exit::Result),
+        Verdict::Refuted => ("the claim fails for this design", Exit::No),
+        Verdict::Unknown => ("a limit was reached first", Exit::Unknown),
+    };
+    let text =
+        || format!("{verdict}: {meaning}\n{}", design.as_ref().map(output::design).unwrap_or_default());
+    output::report(json, &serde_json::json!({ "status": verdict, "design": design }), text)?;
+    Ok(exit)
+}

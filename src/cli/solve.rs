@@ -1,0 +1,80 @@
+use std::path::PathBuf;
+
+use super::options::{Inputs, SolverArgs};
+use super::progress::Progress;
+use super::{Exit, output};
+use crate::base::error::Result;
+use crate::base::rational::show_digits;
+use crate::base::text::{check_writable, write_whole};
+use crate::picture::page::Pages;
+use crate::result::solution::{SolveRecord, Status};
+use crate::synth::conflict::Conflict;
+
+/// Find the best design for an objective that you can write down
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  compsynth solve mcf -t abilene --maximize 'throughput - 0.05 * latency'")]
+#[command(group = clap::ArgGroup::new("goal").required(true))]
+pub struct Args {
+    /// A sketch file, or a shipped sketch: mcf, bw, nf, ospf
+    sketch: PathBuf,
+    /// An expression over the sketch's metrics, to make as large as possible
+    #[arg(long, value_name = "EXPR", group = "goal", allow_hyphen_values = true)]
+    maximize: Option<String>,
+    /// An expression to make as small as possible
+    #[arg(long, value_name = "EXPR", group = "goal", allow_hyphen_values = true)]
+    minimize: Option<String>,
+    /// Also write the result as one page with pictures
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    #[command(flatten)]
+    inputs: Inputs,
+    #[command(flatten)]
+    solver: SolverArgs,
+}
+
+pub fn run(args: &Args, json: bool) -> Result<Exit> {
+    args.report.as_deref().map(check_writable).transpose()?;
+    let (options, progress) = (args.solver.start(), Progress::start("solving", args.solver.timeout));
+    let sketch = args.inputs.compile(&args.sketch)?;
+    let solution = match &args.maximize {
+        Some(objective) => sketch.maximize(objective, &options)?,
+        None => sketch.minimize(args.minimize.as_deref().unwrap_or_default(), &options)?,
+    };
+    drop(progress);
+    output::print(&if json { solution.to_json() + "\n" } else { describe(&solution.record) })?;
+    args.report
+        .as_ref()
+        .map(|path| write_whole(path, &Pages::new(&sketch).solution(&solution)))
+        .transpose()?;
+    Ok(match solution.status() {
+        Status::Optimal | Status::Bounded | Status::Feasible => Exit::Result,
+        Status::Infeasible | Status::Unbounded => Exit::No,
+        Status::Unknown => Exit::Unknown,
+    })
+}
+
+fn describe(record: &SolveRecord) -> String {
+    let meaning = match record.status {
+        Status::Optimal => "optimal (proved)".into(),
+        Status::Bounded => "bounded (the optimum is proved to lie between the value and the bound)".into(),
+        Status::Feasible => "feasible (nothing is proved about the optimum)".into(),
+        Status::Infeasible => "infeasible".into(),
+        Status::Unbounded => format!(
+            "unbounded (no limit holds {})",
+            itertools::join(record.unbounded.iter().flatten().map(|name| format!("`{name}`")), ", ")
+        ),
+        Status::Unknown => "unknown (no design was found within the limits)".into(),
+    };
+    let numbers =
+        [("value", record.value), ("bound", record.bound.filter(|_| record.status != Status::Optimal))];
+    let numbers = numbers.into_iter().filter_map(|(name, number)| Some((name, show_digits(number?, 9))));
+    let cut = record.cut_short.then(|| {
+        ("limit", "the time limit or an interrupt ended the search, so another run may differ".into())
+    });
+    let conflict = record
+        .conflict_details
+        .clone()
+        .map(|details| format!("{}\n", Conflict { details, names: Vec::new() }));
+    output::fields([("status", meaning)].into_iter().chain(numbers).chain(cut))
+        + &conflict.or(record.design.as_ref().map(output::design)).unwrap_or_default()
+}

@@ -1,0 +1,38 @@
+use std::path::PathBuf;
+
+use super::progress::Progress;
+use super::{Exit, output};
+use crate::base::error::Result;
+use crate::base::text::Source;
+use crate::proof::verify::verify;
+use crate::result::Saved;
+
+/// Re-check a saved result in exact arithmetic, with no solver
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  compsynth solve mcf -t abilene --maximize throughput --json > result.json\n  compsynth verify result.json"
+)]
+pub struct Args {
+    /// What `solve --json` or `learn --json` printed
+    result: PathBuf,
+}
+
+pub fn run(args: &Args, json: bool) -> Result<Exit> {
+    let progress = Progress::start("verifying", None);
+    let found = verify(&Saved::open(Source::read(&args.result)?)?);
+    drop(progress);
+    output::report(json, &found, || {
+        let claims = found
+            .checked
+            .iter()
+            .map(|claim| ("checked", claim.clone()))
+            .chain(found.rests_on_z3.iter().map(|claim| ("rests on Z3", claim.clone())));
+        output::fields(
+            claims.chain([found
+                .failure
+                .clone()
+                .map_or(("verified", "yes".into()), |failure| ("FAILED", failure))]),
+        )
+    })?;
+    Ok(if found.verified { Exit::Result } else { Exit::No })
+}

@@ -1,0 +1,27 @@
+//! A Slurm job-array script in which each task runs one shard.
+
+use std::path::Path;
+
+/// A path as one word of the shell, whatever it holds.
+fn quoted(path: &Path) -> String {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    format!("'{}'", path.to_string_lossy().replace('\'', r"'\''"))
+}
+
+pub fn script(program: &Path, plan: &Path, networks: Option<&Path>, out: &Path, shards: usize) -> String {
+    let networks = networks.map_or(String::new(), |folder| format!(" --networks {}", quoted(folder)));
+    let (command, out) = (format!("{} experiment {}{networks}", quoted(program), quoted(plan)), quoted(out));
+    format!(
+        r#"#!/bin/sh
+#SBATCH --job-name=compsynth
+#SBATCH --array=1-{shards}
+#SBATCH --cpus-per-task=2
+# Submit this with sbatch; submitting it again resumes. Afterwards, run it with sh to merge the shards.
+set -eu
+if [ -n "${{SLURM_ARRAY_TASK_ID:-}}" ]; then
+    exec {command} --shard "$SLURM_ARRAY_TASK_ID/{shards}" --out {out}/"shard-$SLURM_ARRAY_TASK_ID"
+fi
+exec {command} --out {out} --merge {out}/shard-*
+"#
+    )
+}

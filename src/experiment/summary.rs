@@ -1,0 +1,150 @@
+//! From records to a CSV of runs, a CSV of medians, and plots.
+
+use std::collections::HashMap;
+
+use itertools::Itertools;
+
+use super::plan::{Plan, Run, stem};
+use super::plot::{self, Series};
+use super::record::{Folder, Record};
+use crate::base::error::Result;
+use crate::base::table::{inert, write_aligned, write_csv};
+use crate::base::text::write_whole;
+use crate::learn::Recovery;
+
+const KEYS: [&str; 6] = ["scenario", "network", "strategy", "recovery", "noise", "thresh"];
+
+/// The value that this share of `values` is at or below, by nearest rank.
+pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64> {
+    let sorted: Vec<f64> = values.into_iter().sorted_by(f64::total_cmp).collect();
+    sorted.get((sorted.len().checked_sub(1)? as f64 * share).round() as usize).copied()
+}
+
+fn keys(run: &Run) -> Vec<String> {
+    let recovery = format!("{:?}", run.recovery).to_lowercase();
+    vec![
+        inert(&run.place.scenario),
+        inert(&run.place.network),
+        run.strategy.to_string(),
+        recovery,
+        run.noise.to_string(),
+        cell(run.thresh),
+    ]
+}
+
+fn cell(value: Option<impl ToString>) -> String {
+    value.map_or(String::new(), |value| value.to_string())
+}
+
+fn label(run: &Run, among: &[&Record]) -> String {
+    let mut label = run.strategy.to_string();
+    if among.iter().filter_map(|record| record.run.thresh).unique().count() > 1 {
+        label.extend(run.thresh.map(|thresh| format!(", Thresh {thresh}")));
+    }
+    if among.iter().any(|record| record.run.noise > 0.0) {
+        label += &format!(", P = {}", run.noise);
+    }
+    label + if run.recovery == Recovery::Ensemble { ", ensemble" } else { "" }
+}
+
+/// Writes the files, and gives the table of medians for people.
+pub fn write(plan: &Plan, records: &[Record], folder: &Folder) -> Result<String> {
+    let strings = |names: &[&str]| names.iter().map(|name| name.to_string()).collect::<Vec<_>>();
+    let questions = records.iter().map(|record| record.run.queries).max().unwrap_or(0);
+    let qualities = |prefix: &'static str| (0..=questions).map(move |asked| format!("{prefix}_{asked}"));
+    let header = [
+        strings(&KEYS),
+        strings(&["seed", "questions", "share_of_optimum", "regret_bound"]),
+        qualities("quality").collect(),
+        strings(&["median_seconds", "error"]),
+    ]
+    .concat();
+    let row = |record: &Record| {
+        let figures = [
+            record.run.seed.to_string(),
+            record.steps.len().to_string(),
+            cell(record.share_of_optimum),
+            cell(record.regret_bound),
+        ];
+        let ending = [
+            cell(quantile(record.steps.iter().map(|step| step.seconds), 0.5)),
+            inert(record.error.as_deref().unwrap_or("")),
+        ];
+        keys(&record.run)
+            .into_iter()
+            .chain(figures)
+            .chain((0..=questions).map(|asked| cell(record.quality.get(asked))))
+            .chain(ending)
+            .collect()
+    };
+    write_whole(&folder.0.join("runs.csv"), &write_csv([header].into_iter().chain(records.iter().map(row))))?;
+
+    let by_name: HashMap<String, &Record> = records
+        .iter()
+        .filter(|record| record.error.is_none())
+        .map(|record| (record.run.name(), record))
+        .collect();
+    let figures = ["runs", "last_quality_p10", "median_share_of_optimum", "median_regret_bound"];
+    let mut medians = vec![
+        [strings(&["grid"]), strings(&KEYS), strings(&figures), qualities("median_quality").collect()]
+            .concat(),
+    ];
+    let mut shown =
+        vec![strings(&["", "runs", "quality halfway", "at the end", "10th percentile", "of optimum"])];
+    for (grid, runs) in &plan.grids {
+        let done: Vec<&Record> = runs.iter().filter_map(|run| by_name.get(&run.name()).copied()).collect();
+        for (number, place) in done.chunk_by(|a, b| a.run.place == b.run.place).enumerate() {
+            let (scenario, network) = (stem(&place[0].run.place.scenario), stem(&place[0].run.place.network));
+            let mut series = Vec::new();
+            for group in place.chunk_by(|a, b| keys(&a.run) == keys(&b.run)) {
+                let (run, label) = (&group[0].run, label(&group[0].run, place));
+                let at = |asked: usize, share: f64| {
+                    quantile(group.iter().filter_map(|record| record.quality.get(asked).copied()), share)
+                };
+                let share = quantile(group.iter().filter_map(|record| record.share_of_optimum), 0.5);
+                let regret = quantile(group.iter().filter_map(|record| record.regret_bound), 0.5);
+                let numbers = [at(run.queries, 0.1), share, regret]
+                    .into_iter()
+                    .chain((0..=questions).map(|asked| at(asked, 0.5)))
+                    .map(cell);
+                medians.push(
+                    [vec![grid.clone()], keys(run), vec![group.len().to_string()], numbers.collect()]
+                        .concat(),
+                );
+                let numbers = [at(run.queries / 2, 0.5), at(run.queries, 0.5), at(run.queries, 0.1), share]
+                    .map(|value| cell(value.map(|value| format!("{value:.3}"))));
+                shown.push(
+                    [
+                        vec![format!("{grid}: {scenario} {network} {label}"), group.len().to_string()],
+                        numbers.to_vec(),
+                    ]
+                    .concat(),
+                );
+                series.push(Series {
+                    label,
+                    points: (0..=run.queries)
+                        .map(|asked| [0.0, 0.1, 0.5, 0.9, 1.0].map(|share| at(asked, share).unwrap_or(0.0)))
+                        .collect(),
+                });
+            }
+            let is_ambiguous = done
+                .iter()
+                .map(|record| &record.run.place)
+                .dedup()
+                .filter(|other| {
+                    (stem(&other.scenario), stem(&other.network)) == (scenario.clone(), network.clone())
+                })
+                .count()
+                > 1;
+            let name = format!(
+                "{grid}-{scenario}-{network}{}.svg",
+                if is_ambiguous { format!("-{number}") } else { String::new() }
+            );
+            let title =
+                format!("{} on {network}, {} seeds", scenario.to_uppercase(), place.len() / series.len());
+            write_whole(&folder.0.join(name), &plot::draw(&title.replace(" on ,", ","), &series)?)?;
+        }
+    }
+    write_whole(&folder.0.join("summary.csv"), &write_csv(medians))?;
+    Ok(write_aligned(&shown))
+}

@@ -1,0 +1,93 @@
+//! How a run is to go.
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::error::{Error, Result};
+use crate::solver::SolverOptions;
+
+/// How the next question is chosen.
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, Serialize, Deserialize, clap::ValueEnum,
+)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Propose the design with the largest mean improvement over the running best.
+    #[default]
+    ExpectedGain,
+    /// The paper's: ask whatever removes most candidates in the worst case.
+    Voting,
+    /// The paper's baseline: propose the optima of random objectives, and learn nothing.
+    NoPrune,
+    /// The naive baseline: compare arbitrary designs to pin down the objective, then optimise it.
+    ObjectiveFirst,
+}
+
+/// What is done when no objective fits all the answers.
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, Serialize, Deserialize, clap::ValueEnum,
+)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Recovery {
+    /// Keep a largest set of answers that fit together, and some doubt about each.
+    #[default]
+    Maxsmt,
+    /// The paper's: backups each drop some answers, and the largest that still fits takes over.
+    Ensemble,
+}
+
+/// The settings of a [`Learner`](super::Learner). Start from `LearnOptions::default()`.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct LearnOptions {
+    /// The most questions to ask. Default 10.
+    pub queries: usize,
+    /// Fixes every random choice. Default 0.
+    pub seed: u64,
+    /// Default: expected gain.
+    pub strategy: Strategy,
+    /// For voting, how many candidate designs generate-more aims for. Default 16.
+    pub thresh: usize,
+    /// One of the sketch's templates, or `two-segment`, `linear`, `log` or `clia`. Default: the sketch's first.
+    pub template: Option<String>,
+    /// Default: MaxSMT.
+    pub recovery: Recovery,
+    /// Stop once the regret bound is at most this. Default: never.
+    pub until_regret: Option<f64>,
+    /// How the solvers are run.
+    pub solver: SolverOptions,
+}
+
+impl Default for LearnOptions {
+    fn default() -> Self {
+        Self {
+            queries: 10,
+            seed: 0,
+            strategy: Strategy::default(),
+            thresh: 16,
+            template: None,
+            recovery: Recovery::default(),
+            until_regret: None,
+            solver: SolverOptions::default(),
+        }
+    }
+}
+
+impl LearnOptions {
+    pub(crate) fn check(&self) -> Result<()> {
+        if !(1..=1000).contains(&self.thresh) {
+            return Err(Error::input("thresh must be from 1 to 1000"));
+        }
+        if self.until_regret.is_some_and(|regret| !(0.0..=1.0).contains(&regret)) {
+            return Err(Error::input("--until-regret is a share of the objective's range, from 0 to 1"));
+        }
+        Ok(())
+    }
+}
+
+impl std::fmt::Display for Strategy {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        clap::ValueEnum::to_possible_value(self).map_or(Ok(()), |value| f.write_str(value.get_name()))
+    }
+}

@@ -1,0 +1,55 @@
+//! Comparative synthesis: a near-optimal design from a sketch and about ten questions.
+//!
+//! A [`Sketch`] is a program with holes, assertions and metrics, compiled over a [`Network`] if it
+//! needs one. If you can write the objective down, [`Sketch::maximize`] finds the best design. If you
+//! can only say which of two designs you like better, a [`Learner`] asks you.
+//!
+//! ```
+//! use compsynth::{Answer, LearnOptions, Learner, Network, NetworkOptions, Sketch, SolverOptions, Status};
+//!
+//! let network = Network::load("abilene", &NetworkOptions::default())?;
+//! let sketch = Sketch::load("mcf", Some(network), &[])?;
+//!
+//! // The learner never sees this; it only gets the answers.
+//! let liking = |metrics: &[f64]| metrics[0] - 0.08 * metrics[1];
+//! let mut learner = Learner::new(&sketch, &LearnOptions::default())?;
+//! while let Some(query) = learner.next_query()? {
+//!     learner.answer(if liking(&query.a()) > liking(&query.b()) { Answer::A } else { Answer::B })?;
+//! }
+//! let learned = learner.finish();
+//! let metrics = ["throughput", "latency"].map(|name| learned.design().metric(name).unwrap()[0]);
+//!
+//! let best = sketch.maximize("throughput - 0.08 * latency", &SolverOptions::default())?;
+//! assert_eq!(best.status(), Status::Optimal);
+//! assert!(liking(&metrics) >= 0.99 * best.value().unwrap());
+//! # Ok::<(), compsynth::Error>(())
+//! ```
+//!
+//! Notes, such as a default that fills a gap in a file, go through the `log` crate at its `warn` level.
+#![warn(missing_docs)]
+
+mod base;
+mod cli;
+mod experiment;
+mod learn;
+mod network;
+mod picture;
+mod problem;
+mod proof;
+mod result;
+mod sketch;
+mod solver;
+mod synth;
+mod teacher;
+
+pub use base::budget::Budget;
+pub use base::error::{Error, ErrorKind, Result};
+#[doc(hidden)]
+pub use cli::main as cli_main;
+pub use learn::{Answer, LearnOptions, Learner, Query, QueryKind, Recovery, Strategy};
+pub use network::{Network, NetworkOptions};
+pub use result::design::Design;
+pub use result::learned::Learned;
+pub use result::solution::{Solution, Status};
+pub use sketch::Sketch;
+pub use solver::SolverOptions;

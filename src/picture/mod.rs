@@ -1,0 +1,17 @@
+//! Designs as pictures and pages, for `learn --web` and `--report`. Every name passes through [`escape`].
+
+pub mod comparison;
+mod layout;
+mod map;
+pub mod page;
+mod trade_off;
+
+/// Text that stays text in HTML and SVG, also within a quoted attribute.
+pub fn escape(text: &str) -> String {
+    let text = crate::base::text::printable(text);
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
+}

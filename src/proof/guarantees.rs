@@ -1,0 +1,261 @@
+//! Which of the paper's conditions hold for a sketch, and the bound on quality that follows.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rand::RngExt;
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::Verdict;
+use crate::base::error::{Error, Result};
+use crate::base::random::{self, Rng, Stream};
+use crate::base::rational::{Rat, RatExt, ratio};
+use crate::problem::objective::{Objective, Template};
+use crate::problem::relaxation::Curvature;
+use crate::problem::term::{Id, Term};
+use crate::problem::{Design, Problem};
+use crate::result::design::{exact_metrics, plain_metrics};
+use crate::sketch::Sketch;
+use crate::solver::{Outcome, Query, Solver};
+use crate::synth::designs::{Designs, Effort};
+use crate::synth::direct::Bound;
+use crate::synth::hull::convex_form;
+use crate::synth::objective::fitting::random_objectives;
+use crate::synth::objective::preference::Yardstick;
+use crate::synth::objective::prior::Prior;
+use crate::synth::objective::space::find_template;
+use crate::synth::solve::{self, Goal};
+
+/// How much is tried in search of each witness.
+const OBJECTIVES: usize = 40;
+const SEGMENTS: usize = 100;
+const MIDPOINTS: usize = 12;
+
+#[derive(Debug, Serialize)]
+pub struct Finding {
+    pub status: Verdict,
+    pub reason: &'static str,
+    pub witness: Option<Value>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Guarantees {
+    pub convex: Finding,
+    pub quasi_concave: Finding,
+    pub sortable: Finding,
+    pub template: String,
+    pub queries: usize,
+    /// The paper's lower bound on the median quality after that many questions, under voting.
+    pub bound: f64,
+    /// The bound that holds for any space.
+    pub general_bound: f64,
+}
+
+pub fn general_bound(queries: usize) -> f64 {
+    libm::exp2(-1.0 / (queries as f64 + 1.0))
+}
+
+pub fn sortable_bound(queries: usize) -> f64 {
+    libm::exp2(-libm::pow(1.5, -(queries as f64))).max(general_bound(queries))
+}
+
+fn finding(
+    proof: Option<&'static str>,
+    refutation: &'static str,
+    witness: impl FnOnce() -> Option<Value>,
+) -> Finding {
+    if let Some(reason) = proof {
+        return Finding { status: Verdict::Proved, reason, witness: None };
+    }
+    match witness() {
+        None => Finding {
+            status: Verdict::Unknown,
+            reason: "no proof applies, and no counterexample was found",
+            witness: None,
+        },
+        witness => Finding { status: Verdict::Refuted, reason: refutation, witness },
+    }
+}
+
+pub fn guarantees(
+    sketch: &Sketch,
+    template: Option<&str>,
+    queries: usize,
+    solver: &Solver,
+) -> Result<Guarantees> {
+    let problem = &*sketch.problem;
+    let template = find_template(template, &sketch.templates, &problem.senses())?;
+    let template = template.ok_or_else(|| {
+        Error::input(
+            "CLIA can fit any ranking, so only the general bound holds for it; name another template",
+        )
+    })?;
+    let mut designs = Designs::new(sketch.problem.clone(), solver)?;
+    let prior =
+        Prior::new(&template, &Yardstick { senses: problem.senses(), ranges: designs.ranges.clone() });
+    let rng = &mut random::seeded(0, Stream::Reference);
+    let objectives = random_objectives(&prior, OBJECTIVES, rng, solver);
+
+    let is_convex = convex_form(problem).is_some();
+    let is_concave = is_concave(&prior.template, solver);
+    let is_sortable = is_convex && is_concave && problem.metrics.len() <= 2;
+    let mut programs =
+        if is_sortable { Vec::new() } else { designs.improve(&objectives, Effort::Thorough, rng, solver) };
+    programs.extend(if is_convex {
+        Vec::new()
+    } else {
+        designs.syn_prog(MIDPOINTS, Effort::Question, rng, solver)
+    });
+    programs.extend(designs.known().filter(|_| !is_convex));
+    let optima: Vec<Arc<Design>> =
+        programs.iter().map(|program| program.design(problem)).collect::<Result<_>>()?;
+    let optima: Vec<Arc<Design>> = optima.into_iter().unique_by(|design| design.metrics().to_vec()).collect();
+
+    let proof = is_convex.then_some(
+        "its holes are real, its assertions convex, and each metric concave toward its better end",
+    );
+    let convex = finding(proof, "no design is as good in every metric as the midpoint of these two", || {
+        gap_in_front(problem, &optima, solver)
+    });
+    let proof =
+        is_concave.then_some("every objective of the template is concave, by the rules of composition");
+    let quasi_concave = finding(proof, "this objective rates a midpoint below both its ends", || {
+        dip(problem, &prior.yardstick, &objectives, rng)
+    });
+    let proof = is_sortable.then_some("the problem is convex with at most two metrics and the template quasi-concave (the paper's theorem, with ties allowed)");
+    let sortable = finding(
+        proof,
+        "each of these objectives ranks the other two's optima so that none can stand in the middle",
+        || cycle(problem, &objectives, &optima),
+    );
+    let bound = if is_sortable { sortable_bound(queries) } else { general_bound(queries) };
+    Ok(Guarantees {
+        convex,
+        quasi_concave,
+        sortable,
+        template: template.name,
+        queries,
+        bound,
+        general_bound: general_bound(queries),
+    })
+}
+
+/// Whether the template is concave in the metrics for every allowed value of its holes.
+fn is_concave(template: &Template, solver: &Solver) -> bool {
+    let terms = &template.formula.terms;
+    // Whether a factor can never be negative, and never positive.
+    let signs = |factor: Id| {
+        let mut formula = template.formula.clone();
+        let wrong = [formula.terms.lt(factor, Id::ZERO), formula.terms.lt(Id::ZERO, factor)];
+        let has_log =
+            terms.reachable([factor, template.allowed]).any(|(_, term)| matches!(term, Term::Log(_)));
+        wrong.map(|wrong| {
+            !has_log
+                && matches!(
+                    solver.check(Query {
+                        effort: Some(1_000_000),
+                        ..Query::new(&formula, &[template.allowed, wrong])
+                    }),
+                    Outcome::Unsat
+                )
+        })
+    };
+    let known = crate::problem::relaxation::curvatures_with(terms, |id, term, known| {
+        let scaled = |factor: Id, part: Id| {
+            let (Curvature { convex, concave }, [keeps, flips]) = (known[part.index()], signs(factor));
+            Curvature {
+                convex: (convex && concave) || (convex && keeps) || (concave && flips),
+                concave: (convex && concave) || (concave && keeps) || (convex && flips),
+            }
+        };
+        match *term {
+            _ if !terms.depends_on_metrics(id) => Some(Curvature { convex: true, concave: true }),
+            Term::Mul(factor, part) | Term::Mul(part, factor) | Term::Div(part, factor)
+                if !terms.depends_on_metrics(factor) =>
+            {
+                Some(scaled(factor, part))
+            }
+            Term::Ite(condition, then, otherwise) if !terms.depends_on_metrics(condition) => {
+                let [then, otherwise] = [then, otherwise].map(|case| known[case.index()]);
+                Some(Curvature {
+                    convex: then.convex && otherwise.convex,
+                    concave: then.concave && otherwise.concave,
+                })
+            }
+            _ => None,
+        }
+    });
+    known[template.value.index()].concave
+}
+
+fn midpoint(first: &[Rat], second: &[Rat]) -> Vec<Rat> {
+    first.iter().zip(second).map(|(first, second)| (first + second) * ratio(1, 2)).collect()
+}
+
+fn shown(problem: &Problem, metrics: &[Rat]) -> Value {
+    json!({ "metrics": plain_metrics(problem, metrics), "exact": exact_metrics(problem, metrics) })
+}
+
+fn gap_in_front(problem: &Problem, optima: &[Arc<Design>], solver: &Solver) -> Option<Value> {
+    let signed = |metrics: &[Rat]| {
+        metrics
+            .iter()
+            .zip(&problem.metrics)
+            .map(|(value, metric)| value * metric.sense.sign())
+            .collect::<Vec<Rat>>()
+    };
+    let is_reached = |target: &[Rat]| {
+        optima.iter().any(|design| {
+            signed(design.metrics()).iter().zip(signed(target)).all(|(value, target)| *value >= target)
+        })
+    };
+    let pairs =
+        itertools::iproduct!(optima, optima).filter(|(first, second)| first.metrics() < second.metrics());
+    let mut open = pairs
+        .filter(|(first, second)| !is_reached(&midpoint(first.metrics(), second.metrics())))
+        .take(MIDPOINTS);
+    let (first, second) = open.find(|(first, second)| {
+        let (mut formula, mut conditions) = (problem.formula.clone(), problem.conditions());
+        for (metric, target) in problem.metrics.iter().zip(midpoint(first.metrics(), second.metrics())) {
+            let sign = metric.sense.sign();
+            let short = formula.terms.sum(target * &sign, [(metric.term, -sign)]);
+            conditions.push(formula.terms.le(short, Id::ZERO));
+        }
+        let goal = Goal { problem, formula: &formula, conditions: &conditions, term: Id::ZERO };
+        !solver.budget.is_spent()
+            && solve::maximize(goal, &solver.within(solver.budget.share(0.5))).bound == Bound::Infeasible
+    })?;
+    Some(json!({ "designs": [crate::Design::new(problem, first), crate::Design::new(problem, second)] }))
+}
+
+fn dip(problem: &Problem, yardstick: &Yardstick, objectives: &[Objective], rng: &mut Rng) -> Option<Value> {
+    itertools::iproduct!(0..SEGMENTS, objectives).find_map(|(_, objective)| {
+        let mut point = || -> Vec<Rat> { yardstick.ranges.iter().map(|range| range.toward_best(crate::problem::Sense::Maximize, f64::from(rng.random_range(1..=100)) / 100.0)).collect() };
+        let (first, second) = (point(), point());
+        let middle = midpoint(&first, &second);
+        // The margin is far above the error of a logarithm.
+        let is_below = |end: &[Rat]| (objective.value(end) - objective.value(&middle)).float() > 1e-9;
+        (is_below(&first) && is_below(&second))
+            .then(|| json!({ "objective": objective.print(&problem.metric_names()), "ends": [shown(problem, &first), shown(problem, &second)], "midpoint": shown(problem, &middle) }))
+    })
+}
+
+/// Three objectives whose second choices go round in a circle.
+fn cycle(problem: &Problem, objectives: &[Objective], optima: &[Arc<Design>]) -> Option<Value> {
+    let rewards: Vec<Vec<Rat>> = objectives
+        .iter()
+        .map(|objective| optima.iter().map(|design| objective.value(design.metrics())).collect())
+        .collect();
+    let best: Vec<usize> =
+        rewards.iter().map(|rewards| rewards.iter().position_max()).collect::<Option<_>>()?;
+    let ranks = |own: usize, second: usize, third: usize| {
+        rewards[own][best[own]] > rewards[own][best[second]]
+            && rewards[own][best[second]] > rewards[own][best[third]]
+    };
+    let all = 0..objectives.len();
+    let (o, p, q) = itertools::iproduct!(all.clone(), all.clone(), all)
+        .find(|&(o, p, q)| ranks(o, p, q) && ranks(p, q, o) && ranks(q, o, p))?;
+    let entry = |at: usize| json!({ "objective": objectives[at].print(&problem.metric_names()), "optimum": shown(problem, optima[best[at]].metrics()) });
+    Some(json!({ "candidates": ([o, p, q].map(entry)) }))
+}

@@ -1,0 +1,101 @@
+//! Designs and metrics by name, as users see them.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::base::rational::{self, Rat, RatExt};
+use crate::problem::term::Sort;
+use crate::problem::{self, Group, Problem};
+
+/// Names to values, nested as the sketch's arrays are.
+pub type Named = Map<String, Value>;
+
+/// A value for every hole of a sketch, and the metrics that follow. It satisfies every assertion exactly.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Design {
+    pub(crate) metrics: Named,
+    pub(crate) holes: Named,
+    pub(crate) exact: ExactDesign,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct ExactDesign {
+    pub metrics: Named,
+    pub holes: Named,
+}
+
+impl Design {
+    /// The values of a metric: one, or a family's in index order.
+    pub fn metric(&self, name: &str) -> Option<Vec<f64>> {
+        self.metrics.get(name).map(floats)
+    }
+
+    /// The values of a hole or an array of holes, in index order. True is 1.
+    pub fn hole(&self, name: &str) -> Option<Vec<f64>> {
+        self.holes.get(name).map(floats)
+    }
+
+    pub(crate) fn new(problem: &Problem, design: &problem::Design) -> Self {
+        let holes = design.holes();
+        let plain = |at: usize| match (problem.formula.holes[at].sort, holes[at].to_i64()) {
+            (Sort::Bool, _) => Value::from(!holes[at].is_zero()),
+            (Sort::Int, Some(whole)) => Value::from(whole),
+            _ => Value::from(holes[at].float()),
+        };
+        Self {
+            metrics: plain_metrics(problem, design.metrics()),
+            holes: named(&problem.hole_groups, plain),
+            exact: ExactDesign {
+                metrics: exact_metrics(problem, design.metrics()),
+                holes: named(&problem.hole_groups, |at| holes[at].to_string().into()),
+            },
+        }
+    }
+
+    /// Replays the exact holes against every assertion.
+    pub(crate) fn replay(&self, problem: &Problem) -> Result<problem::Design, String> {
+        problem.replay(read_exact(&problem.hole_groups, &self.exact.holes)?)
+    }
+}
+
+pub fn plain_metrics(problem: &Problem, metrics: &[Rat]) -> Named {
+    named(&problem.metric_groups, |at| metrics[at].float().into())
+}
+
+pub fn exact_metrics(problem: &Problem, metrics: &[Rat]) -> Named {
+    named(&problem.metric_groups, |at| metrics[at].to_string().into())
+}
+
+fn named(groups: &[Group], value: impl Fn(usize) -> Value) -> Named {
+    fn nested(shape: &[usize], members: &[usize], value: &impl Fn(usize) -> Value) -> Value {
+        let Some((&length, inner)) = shape.split_first() else { return value(members[0]) };
+        let stride = members.len() / length.max(1);
+        (0..length).map(|at| nested(inner, &members[at * stride..][..stride], value)).collect()
+    }
+    groups.iter().map(|group| (group.name.clone(), nested(&group.shape, &group.members, &value))).collect()
+}
+
+pub fn leaves(value: &Value) -> Vec<&Value> {
+    value.as_array().map_or_else(|| vec![value], |items| items.iter().flat_map(leaves).collect())
+}
+
+fn floats(value: &Value) -> Vec<f64> {
+    leaves(value).into_iter().filter_map(|leaf| leaf.as_f64().or(leaf.as_bool().map(f64::from))).collect()
+}
+
+/// The inverse of writing exact values by name.
+pub fn read_exact(groups: &[Group], named: &Named) -> Result<Vec<Rat>, String> {
+    let mut values = vec![Rat::ZERO; groups.iter().map(|group| group.members.len()).sum()];
+    for Group { name, members, .. } in groups {
+        let found = named.get(name).map(leaves).filter(|found| found.len() == members.len());
+        for (leaf, &at) in
+            found.ok_or(format!("`{name}` needs {} exact values", members.len()))?.into_iter().zip(members)
+        {
+            values[at] = leaf
+                .as_str()
+                .and_then(rational::parse)
+                .ok_or(format!("`{name}` holds {leaf}, which is not an exact number"))?;
+        }
+    }
+    Ok(values)
+}

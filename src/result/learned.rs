@@ -1,0 +1,116 @@
+//! `learn`: the design that a run ends with, the objective, and every step.
+
+use serde::{Deserialize, Serialize};
+
+use super::design::{Design, Named, exact_metrics, plain_metrics};
+use crate::learn::{Answer, Learner, QueryKind, Recovery, Step, Stop, Strategy};
+use crate::problem::Problem;
+use crate::problem::objective::Range;
+use crate::sketch::Sketch;
+use crate::solver::Calls;
+
+/// The outcome of a run.
+#[derive(Debug, Clone)]
+pub struct Learned {
+    pub(crate) sketch: Sketch,
+    pub(crate) record: LearnRecord,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct LearnRecord {
+    pub design: Design,
+    pub objective: String,
+    pub regret_bound: Option<f64>,
+    pub steps: Vec<StepRecord>,
+    /// The questions, counted from 1, whose answers the objective does not explain.
+    pub set_aside: Vec<usize>,
+    pub stopped: Stop,
+    pub cut_short: bool,
+    pub ranges: Vec<Range>,
+    pub template: String,
+    pub template_grew: bool,
+    pub strategy: Strategy,
+    pub recovery: Recovery,
+    pub seed: u64,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct StepRecord {
+    pub kind: QueryKind,
+    #[serde(flatten)]
+    pub plain: StepMetrics,
+    pub answer: Answer,
+    pub seconds: f64,
+    pub calls: Calls,
+    pub exact: StepMetrics,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct StepMetrics {
+    pub a: Named,
+    pub b: Named,
+    /// The running best after the answer.
+    pub best: Named,
+}
+
+impl StepRecord {
+    fn new(problem: &Problem, Step { query, answer, best, seconds, calls }: &Step) -> Self {
+        let [plain, exact] = [plain_metrics, exact_metrics].map(|write| {
+            let [a, b, best] = [&query.a, &query.b, best].map(|design| write(problem, design.metrics()));
+            StepMetrics { a, b, best }
+        });
+        Self { kind: query.kind, plain, answer: *answer, seconds: *seconds, calls: *calls, exact }
+    }
+}
+
+impl Learned {
+    /// The running best when the run ended.
+    pub fn design(&self) -> &Design {
+        &self.record.design
+    }
+
+    /// An objective that fits the answers, as an expression that [`Sketch::maximize`] accepts.
+    pub fn objective(&self) -> &str {
+        &self.record.objective
+    }
+
+    /// A proved limit on how much better any design could be, under any objective of the template that
+    /// fits the kept answers, as a share of that objective's range. `None` where none is proved.
+    pub fn regret_bound(&self) -> Option<f64> {
+        self.record.regret_bound
+    }
+
+    /// The questions, counted from 1, whose answers contradict the rest.
+    pub fn set_aside(&self) -> &[usize] {
+        &self.record.set_aside
+    }
+
+    /// What `learn --json` prints, and `verify` checks.
+    pub fn to_json(&self) -> String {
+        super::to_json(super::Command::Learn, &self.record, &self.sketch)
+    }
+}
+
+impl Learner {
+    /// The result so far. It may be asked for at any time.
+    pub fn finish(&mut self) -> Learned {
+        let conclusion = self.conclude();
+        let (problem, prior) = (&self.sketch.problem, &self.space().prior);
+        let record = LearnRecord {
+            design: Design::new(problem, self.running_best()),
+            objective: conclusion.objective.print(&problem.metric_names()),
+            regret_bound: conclusion.regret_bound,
+            steps: self.steps().iter().map(|step| StepRecord::new(problem, step)).collect(),
+            set_aside: conclusion.set_aside,
+            stopped: conclusion.stop,
+            cut_short: conclusion.was_cut_short,
+            ranges: prior.yardstick.ranges.clone(),
+            template: prior.template.name.clone(),
+            template_grew: self.space().has_grown(),
+            strategy: self.options.strategy,
+            recovery: self.options.recovery,
+            seed: self.options.seed,
+        };
+        Learned { sketch: self.sketch.clone(), record }
+    }
+}

@@ -1,0 +1,84 @@
+//! A teacher who has an objective, and may misjudge it as the paper's imperfect oracle does.
+
+use super::{Reply, Teacher};
+use crate::base::error::Result;
+use crate::base::random::{self, Stream};
+use crate::base::rational::{Rat, RatExt, decimal};
+use crate::learn::{Answer, Learner, Query};
+use crate::problem::objective::Objective;
+use crate::sketch::Sketch;
+use crate::solver::Solver;
+use crate::synth::designs::{Designs, Effort};
+use crate::synth::objective::fitting::random_objectives;
+use crate::synth::objective::preference::Yardstick;
+use crate::synth::objective::prior::Prior;
+use crate::synth::objective::space::find_template;
+
+pub struct Oracle {
+    objective: Objective,
+    /// The standard deviation of the reward that she assigns a design.
+    deviation: f64,
+    seed: u64,
+}
+
+impl Oracle {
+    /// `objective` must not use `norm`.
+    pub fn perfect(objective: Objective) -> Self {
+        Self { objective, deviation: 0.0, seed: 0 }
+    }
+
+    /// Her deviation is `percent` of the distance from the sample's mean reward to its best.
+    pub fn noisy(objective: Objective, percent: f64, reference: &Reference, seed: u64) -> Self {
+        let rewards = reference.rewards(&objective);
+        let distance = rewards.iter().copied().fold(f64::MIN, f64::max)
+            - rewards.iter().sum::<f64>() / rewards.len() as f64;
+        Self { objective, deviation: percent / 100.0 * distance, seed }
+    }
+}
+
+impl Teacher for Oracle {
+    fn ask(&mut self, learner: &Learner, query: &Query) -> Reply {
+        // Keyed by the question's number, so that a resumed run meets the same mistakes.
+        let rng = &mut random::seeded(self.seed, Stream::Noise);
+        rng.set_word_pos(64 * learner.steps().len() as u128);
+        let [a, b] = [&query.a, &query.b].map(|design| {
+            self.objective.value(design.metrics()) + decimal(self.deviation * random::normal(rng))
+        });
+        Reply::Answer(match a.cmp(&b) {
+            std::cmp::Ordering::Greater => Answer::A,
+            std::cmp::Ordering::Less => Answer::B,
+            std::cmp::Ordering::Equal => Answer::Tie,
+        })
+    }
+}
+
+/// The optima of random objectives of a sketch's first template. It is made by a solver of its own,
+/// and nothing in `learn` can name this type, so a learner never sees it.
+pub struct Reference {
+    pub prior: Prior,
+    points: Vec<Vec<Rat>>,
+}
+
+impl Reference {
+    pub fn new(sketch: &Sketch, size: usize, solver: &Solver) -> Result<Self> {
+        let mut designs = Designs::new(sketch.problem.clone(), solver)?;
+        let yardstick = Yardstick { senses: sketch.problem.senses(), ranges: designs.ranges.clone() };
+        let template = find_template(None, &sketch.templates, &yardstick.senses)?
+            .ok_or_else(|| crate::Error::input("the sketch needs a template"))?;
+        let mut reference = Self { prior: Prior::new(&template, &yardstick), points: Vec::new() };
+        let rng = &mut random::seeded(0, Stream::Reference);
+        let objectives = random_objectives(&reference.prior, size, rng, solver);
+        let programs = designs.improve(&objectives, Effort::Thorough, rng, solver);
+        let points = programs.iter().map(|program| program.point.iter().copied().map(decimal).collect());
+        reference.points = if programs.is_empty() {
+            designs.anchors.iter().map(|anchor| anchor.metrics().to_vec()).collect()
+        } else {
+            points.collect()
+        };
+        Ok(reference)
+    }
+
+    pub fn rewards(&self, objective: &Objective) -> Vec<f64> {
+        self.points.iter().map(|point| objective.value(point).float()).collect()
+    }
+}

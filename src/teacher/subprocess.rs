@@ -1,0 +1,74 @@
+//! A teacher that is another program: a JSON line out for each question, a word back.
+
+use std::io::Write;
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::Duration;
+
+use super::{Reply, Teacher, lines_of, wait_for};
+use crate::base::error::{Error, Result};
+use crate::learn::{Learner, Query};
+use crate::result::design::plain_metrics;
+
+/// How long the program gets to end by itself once its input is closed.
+const FAREWELL: Duration = Duration::from_secs(2);
+
+pub struct Subprocess {
+    child: Child,
+    questions: Option<Sender<String>>,
+    replies: Receiver<String>,
+}
+
+impl Subprocess {
+    pub fn start(command: &str) -> Result<Self> {
+        let started =
+            Command::new("sh").args(["-c", command]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
+        let mut child =
+            started.map_err(|cause| Error::input(format!("--teacher-cmd could not start: {cause}")))?;
+        let (mut input, output) = child.stdin.take().zip(child.stdout.take()).expect("both were piped");
+        // On a thread, since a program that answers without reading would fill the pipe.
+        let (questions, queue) = channel::<String>();
+        std::thread::spawn(move || {
+            queue.into_iter().try_for_each(|question| input.write_all(question.as_bytes()))
+        });
+        Ok(Self { child, questions: Some(questions), replies: lines_of(output) })
+    }
+}
+
+impl Teacher for Subprocess {
+    fn ask(&mut self, learner: &Learner, query: &Query) -> Reply {
+        let [a, b] =
+            [&query.a, &query.b].map(|design| plain_metrics(&learner.sketch.problem, design.metrics()));
+        let question = serde_json::json!({ "kind": query.kind, "a": a, "b": b });
+        self.questions.iter().for_each(|questions| drop(questions.send(format!("{question}\n"))));
+        let budget = &learner.options.solver.budget;
+        let trouble =
+            match std::iter::from_fn(|| wait_for(&self.replies, budget)).find(|line| !line.is_empty()) {
+                Some(line) => match Reply::parse(&line) {
+                    Some(reply) => return reply,
+                    None => format!(
+                        "said {:?}, which is not a, b, tie or stop",
+                        line.chars().take(60).collect::<String>()
+                    ),
+                },
+                None if budget.is_spent() => return Reply::Stop,
+                None => "ended without an answer".into(),
+            };
+        log::warn!(
+            "the teacher command {trouble}, at question {}; the run ends with the best design so far",
+            learner.steps().len() + 1
+        );
+        Reply::Stop
+    }
+}
+
+impl Drop for Subprocess {
+    fn drop(&mut self) {
+        self.questions = None;
+        let waiting = std::time::Instant::now();
+        while matches!(self.child.try_wait(), Ok(None)) && waiting.elapsed() < FAREWELL {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        self.child.kill().and_then(|()| self.child.wait()).ok();
+    }
+}

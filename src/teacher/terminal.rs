@@ -1,0 +1,76 @@
+//! A person at the terminal. Questions go to standard error, which leaves standard output to the result.
+
+use std::sync::mpsc::Receiver;
+
+use super::{Reply, Teacher, lines_of, wait_for};
+use crate::base::table::write_aligned;
+use crate::learn::{Answer, Learner, Query, QueryKind};
+use crate::picture::comparison::{Side, compare, set_aside_notice};
+use crate::problem::Sense;
+
+const HELP: &str = "Type a or b for the design you prefer, or tie if it is too close to call.\nundo takes back your last answer; stop ends the run with your best design so far.";
+
+pub struct Terminal {
+    lines: Receiver<String>,
+    has_greeted: bool,
+    set_aside: Vec<usize>,
+}
+
+impl Terminal {
+    pub fn new() -> Self {
+        Self { lines: lines_of(std::io::stdin()), has_greeted: false, set_aside: Vec::new() }
+    }
+}
+
+impl Teacher for Terminal {
+    fn ask(&mut self, learner: &Learner, query: &Query) -> Reply {
+        if !std::mem::replace(&mut self.has_greeted, true) {
+            eprintln!("\n{HELP}");
+        }
+        if std::mem::replace(&mut self.set_aside, learner.set_aside()) != self.set_aside {
+            set_aside_notice(&self.set_aside).into_iter().for_each(|notice| eprintln!("\n{notice}"));
+        }
+        eprint!("\n{}", question(learner, query));
+        loop {
+            eprint!("a, b, tie, undo or stop? ");
+            let Some(line) = wait_for(&self.lines, &learner.options.solver.budget) else {
+                eprintln!();
+                return Reply::Stop;
+            };
+            let reply = Reply::parse(&line).or(match line.to_lowercase().as_str() {
+                "t" | "=" => Some(Reply::Answer(Answer::Tie)),
+                "u" => Some(Reply::Undo),
+                "s" | "q" | "quit" | "exit" => Some(Reply::Stop),
+                _ => None,
+            });
+            match reply {
+                Some(Reply::Undo) if learner.steps().is_empty() => {
+                    eprintln!("There is no answer to take back yet.")
+                }
+                Some(reply) => return reply,
+                None => eprintln!("{HELP}"),
+            }
+        }
+    }
+}
+
+fn question(learner: &Learner, query: &Query) -> String {
+    let (a, b) = if query.kind == QueryKind::Propose { ("A (new)", "B (best so far)") } else { ("A", "B") };
+    let mut rows = vec![["", a, b, "A against B"].map(String::from).to_vec()];
+    for row in compare(&learner.sketch.problem, &query.a(), &query.b()) {
+        let marked =
+            |side: Side, text: &str| format!("{text} {}", if row.better == Some(side) { '*' } else { ' ' });
+        let wish = if row.sense == Sense::Maximize { "more" } else { "less" };
+        rows.push(vec![
+            format!("{} ({wish} is better)", row.name),
+            marked(Side::A, &row.a),
+            marked(Side::B, &row.b),
+            row.difference.clone(),
+        ]);
+    }
+    let (number, total) = (learner.steps().len() + 1, learner.options.queries);
+    format!(
+        "Question {number} of {total}: which design do you prefer? (* marks the better value)\n{}",
+        write_aligned(&rows)
+    )
+}
