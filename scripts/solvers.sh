@@ -21,6 +21,13 @@ wheels() {
     mv "$target.partial" "$target"
 }
 
+for tool in cargo python3 c++ pkg-config; do
+    command -v "$tool" >/dev/null || {
+        echo "building compsynth needs $tool, which is not on the PATH" >&2
+        exit 1
+    }
+done
+
 mkdir -p "$cache"
 wheels "$z3" "z3-solver==$z3_version"
 wheels "$tools" cmake==4.5.1 libclang==18.1.1
@@ -46,22 +53,26 @@ if [ ! -f "$highs/lib/pkgconfig/highs.pc" ]; then
     rm -rf "$cache/highs-build"
 fi
 
-rm -rf .deps
+# Rewriting an unchanged file would make cargo build again.
+settle() {
+    cat >"$1.new"
+    if cmp -s "$1.new" "$1"; then rm "$1.new"; else mv "$1.new" "$1"; fi
+}
+
 mkdir -p .deps/pkgconfig
-ln -s "$z3" .deps/z3
-ln -s "$tools" .deps/tools
-cat >.deps/pkgconfig/z3.pc <<EOF
+ln -sfn "$z3" .deps/z3
+ln -sfn "$tools" .deps/tools
+settle .deps/pkgconfig/z3.pc <<EOF
 Name: z3
 Description: The pinned Z3
 Version: $z3_version
 Libs: -L"$z3/z3/lib" -lz3
 Cflags: -I"$z3/z3/include"
 EOF
-cat >.deps/pkgconfig/highs.pc <<EOF
+settle .deps/pkgconfig/highs.pc <<EOF
 Name: highs
 Description: The cached HiGHS
 Version: $highs_version
 Libs: -L"$highs/lib" -lhighs -lstdc++
 Cflags: -I"$highs/include/highs"
 EOF
-touch .deps/ready

@@ -28,8 +28,12 @@
 //! Notes, such as a default that fills a gap in a file, go through the `log` crate at its `warn` level.
 #![warn(missing_docs)]
 
+#[cfg(test)]
+mod agreement;
 mod base;
 mod cli;
+#[cfg(test)]
+mod damage;
 mod experiment;
 mod learn;
 mod network;

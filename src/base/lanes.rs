@@ -1,50 +1,44 @@
 //! Parallel work that cannot change a result.
 //!
-//! Work is dealt to a fixed number of lanes by index, never stolen, and each lane is a new thread.
-//! So every lane's solver sees the same history on any machine.
+//! Work is dealt to a fixed number of lanes by index and never stolen. So each lane's thread, and
+//! the Z3 context that lives on it, sees the same history on any machine.
 
-use std::cell::Cell;
+use std::sync::{Mutex, PoisonError};
 
 pub const LANES: usize = 2;
 /// Room for the deepest recursion that the nesting limit allows, and for Z3's own.
 const STACK_BYTES: usize = 256 << 20;
 
-thread_local!(static IN_LANE: Cell<bool> = const { Cell::new(false) });
+#[derive(Debug)]
+pub struct Lanes(rayon_core::ThreadPool);
 
-/// Whether this thread was started for one deterministic batch of work.
-pub fn in_lane() -> bool {
-    IN_LANE.get()
+impl Default for Lanes {
+    fn default() -> Self {
+        let pool = rayon_core::ThreadPoolBuilder::new().num_threads(LANES).stack_size(STACK_BYTES).build();
+        Self(pool.expect("the system can start threads"))
+    }
 }
 
-/// Runs `work` once for each state, side by side.
-pub fn each<S: Send, R: Send>(states: Vec<S>, work: impl Fn(S) -> R + Sync) -> Vec<R> {
-    std::thread::scope(|scope| {
-        let start = |state| {
-            let work = &work;
-            let lane = move || {
-                IN_LANE.set(true);
-                work(state)
-            };
-            let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-            thread.spawn_scoped(scope, lane).expect("the system can start a thread")
-        };
-        let threads: Vec<_> = states.into_iter().map(start).collect();
-        let join = |thread: std::thread::ScopedJoinHandle<R>| {
-            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        };
-        threads.into_iter().map(join).collect()
-    })
-}
+impl Lanes {
+    /// Runs `work` on each of up to [`LANES`] states, side by side. Within a lane it runs them in turn.
+    pub fn each<S: Send, R: Send>(&self, states: Vec<S>, work: impl Fn(S) -> R + Sync) -> Vec<R> {
+        if self.0.current_thread_index().is_some() {
+            return states.into_iter().map(work).collect();
+        }
+        assert!(states.len() <= LANES, "each state needs a lane");
+        let states: Vec<Mutex<Option<S>>> = states.into_iter().map(|state| Mutex::new(Some(state))).collect();
+        let take = |lane: usize| states.get(lane)?.lock().unwrap_or_else(PoisonError::into_inner).take();
+        self.0.broadcast(|lane| take(lane.index()).map(&work)).into_iter().flatten().collect()
+    }
 
-/// Runs `work` on a lane of its own, for the sake of its stack.
-pub fn one<R: Send>(work: impl FnOnce() -> R + Send) -> R {
-    each(vec![work], |work| work()).swap_remove(0)
-}
+    pub fn one<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
+        self.each(vec![work], |work| work()).swap_remove(0)
+    }
 
-/// Maps `items` in order.
-pub fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
-    let lanes = LANES.min(items.len());
-    let lane = |first| items.iter().skip(first).step_by(lanes).map(&work).collect::<Vec<_>>();
-    let mut results: Vec<_> = each((0..lanes).collect(), lane).into_iter().map(Vec::into_iter).collect();
-    (0..items.len()).filter_map(|index| results[index % lanes].next()).collect()
+    /// Maps `items` in order.
+    pub fn map<T: Sync, R: Send>(&self, items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+        let lane = |first| items.iter().skip(first).step_by(LANES).map(&work).collect::<Vec<_>>().into_iter();
+        let mut results = self.each((0..LANES).collect(), lane);
+        (0..items.len()).filter_map(|index| results[index % LANES].next()).collect()
+    }
 }

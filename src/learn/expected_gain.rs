@@ -6,7 +6,7 @@
 use super::query::Query;
 use super::round::{Request, Round};
 use crate::base::error::Result;
-use crate::base::lanes::{self, LANES};
+use crate::base::lanes::LANES;
 use crate::base::random;
 use crate::base::rational::RatExt;
 use crate::problem::tape::Tape;
@@ -36,8 +36,10 @@ impl Committee {
         let (prior, kept) = (&round.space.prior, round.kept());
         let fitting = Fitting::new(prior, if trust == Trust::Doubt { round.preferences } else { &kept });
         let rngs = (0..LANES).map(|_| random::fork(round.rng)).collect();
-        let walks =
-            lanes::each(rngs, |mut rng| Walk::new(&fitting).run(trust, WALKERS_PER_LANE, 2, &mut rng));
+        let walks = round
+            .solver
+            .lanes()
+            .each(rngs, |mut rng| Walk::new(&fitting).run(trust, WALKERS_PER_LANE, 2, &mut rng));
         // Each walker is judged against all the answers, whichever it was drawn under.
         let all = Fitting::new(prior, round.preferences);
         let mut judge = Walk::new(&all);
@@ -45,7 +47,7 @@ impl Committee {
         if !prior.can_sample {
             let (kept, solver) = (&round.space.subset.kept, round.solver);
             draws.truncate(4 * OBJECTIVES);
-            let projected = lanes::map(&draws, |draw| all.syn_obj(draw, kept, MARGIN, solver));
+            let projected = round.solver.lanes().map(&draws, |draw| all.syn_obj(draw, kept, MARGIN, solver));
             draws = projected
                 .into_iter()
                 .flatten()

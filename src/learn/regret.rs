@@ -3,27 +3,32 @@
 //! For hole values `w`, let `M(w)` be the optimum over all designs, `b` the running best and `a` an
 //! anchor. The regret is at most the share `t` of the range when `M(w) - w(b) <= t * (M(w) - w(a))`.
 //! If the template is linear in `w`, the difference of the two sides is convex, so it is enough that
-//! this holds at the vertices of the region that fits the answers.
+//! this holds at the vertices of the region that fits the answers. The range runs down to the worst
+//! anchor, so the region is first split by which anchor that is.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
 
 use super::polytope;
 use crate::base::random::{self, Stream};
 use crate::base::rational::{Rat, RatExt, rounded};
 use crate::network::Network;
-use crate::problem::Design;
 use crate::problem::lp::Linear;
 use crate::problem::objective::Objective;
 use crate::problem::relaxation::Relaxation;
 use crate::problem::term::Term;
+use crate::problem::{Design, Sense};
 use crate::solver::Solver;
 use crate::synth::designs::{Designs, Effort};
 use crate::synth::objective::fitting::Fitting;
-use crate::synth::objective::preference::Preference;
+use crate::synth::objective::preference::{Preference, Relation};
 use crate::synth::objective::prior::Prior;
 
 /// Under a logarithm, the range ends this far into each metric's range, or it would have no end.
 const LOG_FLOOR: f64 = 0.1;
 /// The vertices with most regret get a closer look.
-const CLOSER_LOOKS: usize = 6;
+const CLOSER_LOOKS: usize = 12;
 
 /// The template must be linear in its holes. It is `None` if some vertex's optimum cannot be bounded.
 pub fn regret_bound(
@@ -33,14 +38,9 @@ pub fn regret_bound(
     best: &Design,
     solver: &Solver,
 ) -> Option<f64> {
-    let objectives: Vec<Objective> =
-        region(prior, kept)?.iter().map(|holes| prior.template.instantiate(holes)).collect();
     let has_log = prior.template.formula.terms.iter().any(|(_, term)| matches!(term, Term::Log(_)));
-    let floors: Vec<Rat> = designs
-        .ranges
-        .iter()
-        .map(|range| range.toward_best(crate::problem::Sense::Maximize, LOG_FLOOR))
-        .collect();
+    let floors: Vec<Rat> =
+        designs.ranges.iter().map(|range| range.toward_best(Sense::Maximize, LOG_FLOOR)).collect();
     let raised = |anchor: &Design| {
         anchor
             .metrics()
@@ -49,38 +49,44 @@ pub fn regret_bound(
             .map(|(value, floor)| if has_log { value.max(floor) } else { value }.clone())
             .collect()
     };
-    let anchors: Vec<Vec<Rat>> = designs.anchors.iter().map(|anchor| raised(anchor)).collect();
+    let anchors: Vec<Vec<Rat>> = designs.anchors.iter().map(|anchor| raised(anchor)).unique().collect();
 
-    // For each vertex, its share against each anchor.
-    let shares = |designs: &mut Designs| -> Option<Vec<Vec<f64>>> {
-        let against = |(objective, optimum): (&Objective, Option<Rat>)| {
-            let optimum = optimum?;
-            let regret = &optimum - objective.value(best.metrics());
-            let share = |anchor: &Vec<Rat>| match &optimum - objective.value(anchor) {
-                range if regret.is_zero() && !range.is_negative() => 0.0,
-                range if range > regret => (&regret / range).float(),
-                _ => 1.0,
-            };
-            Some(anchors.iter().map(share).collect())
+    // Each vertex, with the anchors in whose part of the region it lies.
+    let mut vertices: BTreeMap<Vec<Rat>, Vec<&Vec<Rat>>> = BTreeMap::new();
+    for worst in &anchors {
+        let above = |other: &Vec<Rat>| Preference {
+            first: other.clone(),
+            relation: Relation::NoWorse,
+            second: worst.clone(),
         };
-        objectives.iter().zip(designs.bounds(&objectives, solver)).map(against).collect()
+        let part: Vec<Preference> =
+            kept.iter().cloned().chain(anchors.iter().filter(|other| *other != worst).map(above)).collect();
+        region(prior, &part)?.into_iter().for_each(|vertex| vertices.entry(vertex).or_default().push(worst));
+    }
+    let (objectives, worst): (Vec<Objective>, Vec<_>) =
+        vertices.into_iter().map(|(holes, worst)| (prior.template.instantiate(&holes), worst)).unzip();
+    let share = |at: usize, optimum: Option<Rat>| {
+        let (objective, optimum) = (&objectives[at], optimum?);
+        let regret = &optimum - objective.value(best.metrics());
+        let against = |anchor: &&Vec<Rat>| match &optimum - objective.value(anchor) {
+            range if regret.is_zero() && !range.is_negative() => 0.0,
+            range if range > regret => (&regret / range).float(),
+            _ => 1.0,
+        };
+        worst[at].iter().map(against).reduce(f64::max)
     };
-    let worst =
-        |shares: &[Vec<f64>], anchor: usize| shares.iter().map(|shares| shares[anchor]).fold(0.0, f64::max);
-    let tightest = |shares: &[Vec<f64>]| {
-        (0..anchors.len()).min_by(|&a, &b| worst(shares, a).total_cmp(&worst(shares, b)))
-    };
+    let bounds = designs.bounds(&objectives, solver).into_iter().enumerate();
+    let mut shares: Vec<f64> = bounds.map(|(at, optimum)| share(at, optimum)).collect::<Option<_>>()?;
 
-    let rough = shares(designs)?;
-    let anchor = tightest(&rough)?;
-    let mut order: Vec<usize> = (0..objectives.len()).collect();
-    order.sort_by(|&a, &b| rough[b][anchor].total_cmp(&rough[a][anchor]));
-    let closer: Vec<Objective> =
-        order.into_iter().take(CLOSER_LOOKS).map(|at| objectives[at].clone()).collect();
-    designs.improve(&closer, Effort::Question, &mut random::seeded(0, Stream::Search), solver);
-    let shares = shares(designs).unwrap_or(rough);
+    let closer: Vec<usize> =
+        (0..shares.len()).sorted_by(|&a, &b| shares[b].total_cmp(&shares[a])).take(CLOSER_LOOKS).collect();
+    let looked: Vec<Objective> = closer.iter().map(|&at| objectives[at].clone()).collect();
+    designs.improve(&looked, Effort::Question, &mut random::seeded(0, Stream::Search), solver);
+    for (at, optimum) in closer.into_iter().zip(designs.bounds(&looked, solver)) {
+        shares[at] = share(at, optimum).map_or(shares[at], |share| share.min(shares[at]));
+    }
     // Rounded up, so that the printed number is still a bound.
-    Some(((worst(&shares, tightest(&shares)?) * (1.0 + 1e-12) * 1e6).ceil() / 1e6).min(1.0))
+    Some(((shares.into_iter().reduce(f64::max)? * (1.0 + 1e-12) * 1e6).ceil() / 1e6).min(1.0))
 }
 
 /// Hole values whose hull, or whose cone if scale does not matter, holds all that fit the answers.
@@ -123,9 +129,8 @@ fn region(prior: &Prior, kept: &[Preference]) -> Option<Vec<Vec<Rat>>> {
             .into_iter()
             .filter(|vertex| !is_cone || !vertex.iter().all(Rat::is_zero))
             .map(shifted)
-            .collect::<Vec<_>>(),
+            .collect(),
     )
-    .filter(|vertices| !vertices.is_empty())
 }
 
 /// The cut with short numbers, each rounded down, which lets in more of the non-negative points.

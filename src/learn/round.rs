@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::query::{Query, QueryKind, Step};
 use crate::base::error::Result;
-use crate::base::lanes;
 use crate::base::random::Rng;
 use crate::base::rational::rounded;
 use crate::problem::Design;
@@ -71,7 +70,7 @@ impl Round<'_> {
     pub fn syn_obj(&self, requests: &[Request]) -> Vec<Option<Objective>> {
         let (prior, solver, best) = (&self.space.prior, self.solver, self.running_best.point());
         let fitting = Fitting::new(prior, self.preferences);
-        lanes::map(requests, |request| {
+        solver.lanes().map(requests, |request| {
             let holes = match &request.preferring {
                 None => fitting.syn_obj(&request.draw, &request.kept, MARGIN, solver),
                 Some(point) => {

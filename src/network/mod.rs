@@ -8,7 +8,7 @@ mod demands;
 mod draft;
 pub(crate) mod ecmp;
 pub(crate) mod export;
-mod formats;
+pub(crate) mod formats;
 pub(crate) mod live_ecmp;
 mod tunnels;
 

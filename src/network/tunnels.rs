@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::ecmp::distances;
 use super::{Network, Tunnel};
-use crate::base::lanes;
+use crate::base::lanes::{LANES, Lanes};
 
 type Path = Vec<u32>;
 /// Shared links, then latency in nanoseconds, then hops, packed so that one sum orders paths.
@@ -15,8 +15,8 @@ const SHARED: Cost = 1 << 112;
 pub fn compute(network: &Network, per_flow: usize) -> Vec<Tunnel> {
     let mut order: Vec<usize> = (0..network.flows.len()).collect();
     order.sort_by_key(|&flow| network.flows[flow].dst);
-    let halves: Vec<&[usize]> = order.chunks(order.len().div_ceil(lanes::LANES).max(1)).collect();
-    let found = lanes::map(&halves, |flows| {
+    let halves: Vec<&[usize]> = order.chunks(order.len().div_ceil(LANES).max(1)).collect();
+    let found = Lanes::default().map(&halves, |flows| {
         let mut finder = PathFinder::new(network);
         let mut tunnels = Vec::new();
         for &flow in *flows {

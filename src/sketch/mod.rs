@@ -12,8 +12,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::base::error::{Error, Result, nearest};
+use crate::base::lanes::Lanes;
+use crate::base::limits;
 use crate::base::text::Source;
-use crate::base::{lanes, limits};
 use crate::network::{Network, built_in_or_file};
 use crate::problem::objective::{Objective, Template};
 use crate::problem::term::{Id, Term, Terms};
@@ -88,7 +89,7 @@ impl Sketch {
             );
         }
         let settings = params.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect();
-        lanes::one(|| compile(source, network.map(Arc::new), settings))
+        Lanes::default().one(|| compile(source, network.map(Arc::new), settings))
     }
 
     /// The metrics' names, in the order of the sketch. A family gives `avg[0]`, `avg[1]` and so on.
@@ -149,7 +150,7 @@ impl Sketch {
                 && matches!(function.parameters[..], [(Type::Of(Kind::Link), _)])
         };
         let load = self.scope.functions.iter().find(is_load)?;
-        lanes::one(|| {
+        Lanes::default().one(|| {
             let mut unroller = self.over_holes(self.scope.checker.slots);
             let at = |link| {
                 unroller
@@ -179,7 +180,7 @@ impl Sketch {
         unroll: impl FnOnce(&ast::Expr, usize) -> Result<T, Fault> + Send,
     ) -> Result<T> {
         let source = Source::new(name, text);
-        let compiled = lanes::one(|| {
+        let compiled = Lanes::default().one(|| {
             let mut expression = parser::parse_expression(&source.text)?;
             let mut checker = self.scope.checker.clone();
             checker.expect(&mut expression, &ty)?;

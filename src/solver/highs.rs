@@ -6,8 +6,8 @@ use highs_sys::*;
 
 use super::hint::{Hint, Standing};
 use super::scaling::{column_units, power_of_two};
+use super::shifts::Shifts;
 use crate::base::budget::Budget;
-use crate::base::rational::RatExt;
 use crate::problem::lp::{Linear, Lp, Row};
 
 const DUAL_SIMPLEX: HighsInt = 1;
@@ -17,6 +17,7 @@ const WORTH_PRESOLVING: usize = 2000;
 
 pub struct Hinter {
     highs: *mut c_void,
+    shifts: Shifts,
     is_scaled: bool,
     column_units: Vec<f64>,
     row_units: Vec<f64>,
@@ -26,6 +27,8 @@ pub struct Hinter {
 
 // SAFETY: a HiGHS instance is tied to no thread, and `&mut self` gives one user at a time.
 unsafe impl Send for Hinter {}
+// SAFETY: no public method takes `&self`, so a shared reference cannot reach the instance.
+unsafe impl Sync for Hinter {}
 
 impl Drop for Hinter {
     fn drop(&mut self) {
@@ -40,6 +43,7 @@ impl Hinter {
         let units = column_units(lp);
         let mut hinter = Self {
             highs: unsafe { Highs_create() },
+            shifts: Shifts::new(lp),
             is_scaled: units.is_some(),
             column_units: units.unwrap_or_else(|| vec![1.0; lp.columns.len()]),
             row_units: Vec::new(),
@@ -56,11 +60,11 @@ impl Hinter {
             }
         }
         hinter.set(c"threads", 1);
-        let scaled = |(range, unit): (&crate::problem::Hole, &f64)| {
-            (range.float_range().0 / unit, range.float_range().1 / unit)
+        let scaled = |(column, unit): (usize, &f64)| {
+            let (low, high) = hinter.shifts.range(lp, column);
+            (low / unit, high / unit)
         };
-        let (lower, upper): (Vec<f64>, Vec<f64>) =
-            lp.columns.iter().zip(&hinter.column_units).map(scaled).unzip();
+        let (lower, upper): (Vec<f64>, Vec<f64>) = hinter.column_units.iter().enumerate().map(scaled).unzip();
         let status =
             unsafe { Highs_addVars(hinter.highs, lower.len() as HighsInt, lower.as_ptr(), upper.as_ptr()) };
         hinter.add_rows(lp);
@@ -76,16 +80,17 @@ impl Hinter {
         let (mut lower, mut upper, mut starts, mut columns, mut values) =
             (vec![], vec![], vec![], vec![], vec![]);
         for Row { form, is_equation } in &lp.rows[self.row_units.len()..] {
+            let (constant, parts) = self.shifts.rewrite(Some(self.row_units.len()), form);
             let start = values.len();
             starts.push(start as HighsInt);
-            columns.extend(form.parts.iter().map(|(column, _)| *column as HighsInt));
-            values.extend(form.parts.iter().map(|(column, by)| by.float() * self.column_units[*column]));
+            columns.extend(parts.iter().map(|(column, _)| *column as HighsInt));
+            values.extend(parts.iter().map(|(column, by)| by * self.column_units[*column]));
             let largest =
                 values[start..].iter().fold(0.0, |largest: f64, value: &f64| largest.max(value.abs()));
             let unit = if self.is_scaled || largest > 1e9 { power_of_two(largest) } else { 1.0 };
             values[start..].iter_mut().for_each(|value| *value /= unit);
-            upper.push(-form.constant.float() / unit);
-            lower.push(if *is_equation { -form.constant.float() / unit } else { f64::NEG_INFINITY });
+            upper.push(-constant / unit);
+            lower.push(if *is_equation { -constant / unit } else { f64::NEG_INFINITY });
             self.row_units.push(unit);
         }
         if !starts.is_empty() {
@@ -124,6 +129,22 @@ impl Hinter {
         };
     }
 
+    /// Starts the next solve from a basis that was optimal for another cost.
+    pub fn start_from(&mut self, basis: &[Standing]) {
+        let status = |standing: &Standing| match standing {
+            Standing::Basic => kHighsBasisStatusBasic,
+            Standing::AtLower => kHighsBasisStatusLower,
+            Standing::AtUpper => kHighsBasisStatusUpper,
+        };
+        if basis.len() == self.column_units.len() + self.row_units.len() {
+            let mut statuses: Vec<HighsInt> = basis.iter().map(status).collect();
+            self.shifts.trade(&mut statuses, self.column_units.len());
+            let (columns, rows) = statuses.split_at(self.column_units.len());
+            self.is_feasible =
+                unsafe { Highs_setBasis(self.highs, columns.as_ptr(), rows.as_ptr()) } == STATUS_OK;
+        }
+    }
+
     /// An optimal basis, if HiGHS finds one in time.
     pub fn maximize(&mut self, cost: &Linear, budget: &Budget) -> Option<Hint> {
         let (columns, rows) = (self.column_units.len(), self.row_units.len());
@@ -134,7 +155,11 @@ impl Hinter {
             return None;
         }
         let mut costs = vec![0.0; columns];
-        cost.parts.iter().for_each(|(column, by)| costs[*column] = -by.float() * self.column_units[*column]);
+        self.shifts
+            .rewrite(None, cost)
+            .1
+            .into_iter()
+            .for_each(|(column, by)| costs[column] = -by * self.column_units[column]);
         let cost_unit =
             power_of_two(costs.iter().fold(0.0, |largest: f64, cost| largest.max(cost.abs())) / 16.0);
         costs.iter_mut().for_each(|cost| *cost /= cost_unit);
@@ -164,7 +189,7 @@ impl Hinter {
             _ if status == kHighsBasisStatusUpper => Standing::AtUpper,
             _ => Standing::AtLower,
         };
-        Hint {
+        let mut hint = Hint {
             columns: values.iter().zip(&self.column_units).map(|(value, unit)| value * unit).collect(),
             multipliers: duals[columns..]
                 .iter()
@@ -172,7 +197,9 @@ impl Hinter {
                 .map(|(dual, unit)| -dual * cost_unit / unit)
                 .collect(),
             basis: statuses.into_iter().map(standing).zip(duals.iter().map(|dual| dual.abs())).collect(),
-        }
+        };
+        self.shifts.restore(&mut hint, |column| -duals[column] * cost_unit / self.column_units[column]);
+        hint
     }
 }
 

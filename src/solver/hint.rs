@@ -38,6 +38,10 @@ impl Hinter {
         None
     }
 
+    pub fn start_from(&mut self, _: &[Standing]) {
+        match *self {}
+    }
+
     pub fn add_rows(&mut self, _: &Lp) {
         match *self {}
     }

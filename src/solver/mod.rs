@@ -7,6 +7,8 @@ pub mod hint;
 mod query;
 #[cfg(feature = "highs")]
 mod scaling;
+#[cfg(feature = "highs")]
+mod shifts;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -16,6 +18,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
+use crate::base::lanes::Lanes;
 pub use query::{Outcome, Query, Supremum};
 
 /// Which of the paper's procedures a query serves.
@@ -67,6 +70,7 @@ pub struct Solver {
 
 #[derive(Debug, Default)]
 struct Shared {
+    lanes: Lanes,
     calls: [AtomicUsize; 3],
     emit: Option<PathBuf>,
     emitted: AtomicUsize,
@@ -74,6 +78,8 @@ struct Shared {
 
 impl Solver {
     pub fn new(options: &SolverOptions) -> Result<Self> {
+        static CONFIGURE: std::sync::Once = std::sync::Once::new();
+        CONFIGURE.call_once(|| z3::set_global_param("ctrl_c", "false"));
         let mut emitted = 0;
         if let Some(folder) = &options.emit_smt2 {
             std::fs::create_dir_all(folder).map_err(|cause| Error::file(folder, cause))?;
@@ -103,6 +109,11 @@ impl Solver {
 
     pub fn within(&self, budget: Budget) -> Self {
         Self { budget, ..self.clone() }
+    }
+
+    /// The threads that this solver's queries run on.
+    pub fn lanes(&self) -> &Lanes {
+        &self.shared.lanes
     }
 
     pub fn has_highs(&self) -> bool {

@@ -4,12 +4,11 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use z3::ast::{Ast, Dynamic};
-use z3::{Config, Context, Optimize, Params, SatResult};
+use z3::{Context, Optimize, Params, SatResult};
 
 use super::Solver;
 use super::encode::{Encoding, numeral};
 use crate::base::budget::Budget;
-use crate::base::lanes;
 use crate::base::rational::Rat;
 use crate::problem::Formula;
 use crate::problem::term::Id;
@@ -66,7 +65,7 @@ impl Solver {
             return Outcome::Stopped(None);
         }
         self.count_call();
-        in_context(|| {
+        self.lanes().one(|| {
             let (encoding, optimize) = (query.encode(), Optimize::new());
             encoding.ranges.iter().for_each(|range| optimize.assert(range));
             query.hard.iter().for_each(|&hard| optimize.assert(encoding.condition(hard)));
@@ -105,7 +104,7 @@ impl Solver {
         if self.budget.is_spent() {
             return (Outcome::Stopped(None), Vec::new());
         }
-        in_context(|| {
+        self.lanes().one(|| {
             let (encoding, solver) = (Query { soft: tracked, ..query }.encode(), z3::Solver::new());
             encoding.ranges.iter().for_each(|range| solver.assert(range));
             query.hard.iter().for_each(|&hard| solver.assert(encoding.condition(hard)));
@@ -152,13 +151,6 @@ impl Solver {
         }
         params
     }
-}
-
-/// Gives `work` a Z3 context whose history cannot vary: its lane's, or else a new one.
-fn in_context<R: Send + Sync>(work: impl FnOnce() -> R + Send + Sync) -> R {
-    static CONFIGURE: std::sync::Once = std::sync::Once::new();
-    CONFIGURE.call_once(|| z3::set_global_param("ctrl_c", "false"));
-    if lanes::in_lane() { work() } else { z3::with_z3_config(&Config::new(), work) }
 }
 
 /// Runs `check`, and interrupts it when the budget is cancelled.

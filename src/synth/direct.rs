@@ -212,7 +212,9 @@ impl Search<'_> {
     }
 
     fn consider_any(&mut self, model: Option<Vec<Rat>>) {
-        if let Some(model) = model { self.consider(model); }
+        if let Some(model) = model {
+            self.consider(model);
+        }
     }
 
     /// A tangent rises for ever though `log(x) - x` does not, so flatter ones are tried first.

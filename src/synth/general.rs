@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::designs::{Effort, Engine, Program, best_for, undominated};
 use super::direct::{self, Bound, Task};
-use crate::base::lanes;
 use crate::base::random::Rng;
 use crate::base::rational::Rat;
 use crate::problem::objective::{Objective, Range};
@@ -44,7 +43,7 @@ impl General {
 
 impl Engine for General {
     fn extremes(&mut self, weights: &[Vec<Rat>], solver: &Solver) -> Vec<Option<Arc<Design>>> {
-        lanes::map(weights, |weights| {
+        solver.lanes().map(weights, |weights| {
             let (design, bound) =
                 self.maximize(&Objective::linear(weights.clone()), true, 8 * EFFORT, solver);
             design.filter(|_| bound != Bound::Infinite)
@@ -65,7 +64,7 @@ impl Engine for General {
         let objectives: Vec<Objective> =
             objectives.iter().map(|objective| undominated(objective, &self.problem, &self.ranges)).collect();
         let is_careful = matches!(effort, Effort::Shown | Effort::Thorough);
-        let found = lanes::map(&objectives, |objective| {
+        let found = solver.lanes().map(&objectives, |objective| {
             self.maximize(objective, is_careful, if is_careful { 4 * EFFORT } else { EFFORT }, solver).0
         });
         for design in found.into_iter().flatten() {
@@ -81,9 +80,11 @@ impl Engine for General {
     }
 
     fn bounds(&mut self, objectives: &[Objective], solver: &Solver) -> Vec<Option<Rat>> {
-        lanes::map(objectives, |objective| match self.maximize(objective, true, 4 * EFFORT, solver).1 {
-            Bound::At(bound) => Some(bound),
-            _ => None,
+        solver.lanes().map(objectives, |objective| {
+            match self.maximize(objective, true, 4 * EFFORT, solver).1 {
+                Bound::At(bound) => Some(bound),
+                _ => None,
+            }
         })
     }
 

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::designs::{Effort, Engine, Program};
 use super::linear::{self, Need, Solved};
 use super::master::{Estimate, Master, on_grid};
-use crate::base::lanes::{self, LANES};
+use crate::base::lanes::LANES;
 use crate::base::random::Rng;
 use crate::base::rational::{Rat, RatExt, decimal, ratio, rounded};
 use crate::problem::eval::dot;
@@ -19,7 +19,7 @@ use crate::problem::relaxation::Relaxation;
 use crate::problem::term::Sort;
 use crate::problem::{Design, Hole, Problem};
 use crate::solver::Solver;
-use crate::solver::hint::Hinter;
+use crate::solver::hint::{Hinter, Standing};
 
 /// A program with this many entries takes long enough to probe that probes are rationed.
 const LARGE: usize = 20_000;
@@ -35,8 +35,17 @@ pub struct Hull {
     known: Vec<Arc<Design>>,
     /// The known designs' metrics, in units of their ranges.
     points: Vec<Vec<Rat>>,
-    /// `weights · metrics <= bound` for every design, and whether that is proved.
-    cuts: Vec<(Vec<Rat>, Rat, bool)>,
+    probes: Vec<Probe>,
+}
+
+/// What one probe showed: `weights · metrics <= bound` for every design.
+struct Probe {
+    weights: Vec<Rat>,
+    bound: Rat,
+    is_proved: bool,
+    design: Arc<Design>,
+    /// HiGHS's basis there, from which a probe in a nearby direction has little way to go.
+    basis: Vec<Standing>,
 }
 
 impl Hull {
@@ -44,7 +53,7 @@ impl Hull {
     pub fn new(problem: Arc<Problem>, solver: &Solver) -> Option<Self> {
         let (lp, forms) = convex_form(&problem)?;
         linear::warn_if_slow(&lp, solver);
-        let hinters = lanes::map(&[(); LANES], |()| solver.hinter(&lp));
+        let hinters = solver.lanes().map(&[(); LANES], |()| solver.hinter(&lp));
         Some(Self {
             problem,
             lp,
@@ -53,40 +62,67 @@ impl Hull {
             ranges: Vec::new(),
             known: Vec::new(),
             points: Vec::new(),
-            cuts: Vec::new(),
+            probes: Vec::new(),
         })
     }
 
     fn probe(&mut self, directions: &[Vec<Rat>], solver: &Solver) -> Vec<Option<Arc<Design>>> {
-        let Self { problem, lp, forms, hinters, .. } = self;
-        let lanes = hinters.iter_mut().take(directions.len()).enumerate().collect();
-        let mut found = lanes::each(lanes, |(lane, hinter): (usize, &mut Option<Hinter>)| {
-            let probe = |weights: &Vec<Rat>| {
-                let signed: Vec<Rat> = weights
-                    .iter()
-                    .zip(&problem.metrics)
-                    .map(|(weight, metric)| weight * metric.sense.sign())
-                    .collect();
-                let cost = Linear::combination(forms.iter().map(|(form, _)| form).zip(&signed));
-                let hint = hinter.as_mut().and_then(|hinter| hinter.maximize(&cost, &solver.budget));
-                let (mut columns, is_proved) =
-                    match linear::maximize(lp, &cost, hint.as_ref(), Need::Solution, solver) {
-                        Solved::Optimal(columns, _) => (columns, true),
-                        Solved::Feasible(columns) => (columns, false),
-                        _ => return None,
-                    };
-                let bound = cost.value(&columns);
-                columns.truncate(problem.formula.holes.len());
-                Some((Arc::new(problem.replay(columns).ok()?), bound, is_proved))
-            };
-            directions.iter().skip(lane).step_by(LANES).map(probe).collect::<Vec<_>>().into_iter()
-        });
-        let record = |(at, weights): (usize, &Vec<Rat>)| {
-            let (design, bound, is_proved) = found[at % LANES].next()??;
-            self.cuts.push((weights.clone(), bound, is_proved));
-            Some(design)
+        let mut hinters = std::mem::take(&mut self.hinters);
+        let mut designs = Vec::new();
+        for batch in directions.chunks(LANES) {
+            let tasks = hinters.iter_mut().zip(batch).collect();
+            let probes = solver.lanes().each(tasks, |(hinter, weights): (&mut Option<Hinter>, &Vec<Rat>)| {
+                self.probe_one(weights, hinter, solver)
+            });
+            designs.extend(probes.iter().map(|probe| probe.as_ref().map(|probe| probe.design.clone())));
+            self.probes.extend(probes.into_iter().flatten());
+        }
+        self.hinters = hinters;
+        designs
+    }
+
+    fn probe_one(&self, weights: &[Rat], hinter: &mut Option<Hinter>, solver: &Solver) -> Option<Probe> {
+        let signed: Vec<Rat> = weights
+            .iter()
+            .zip(&self.problem.metrics)
+            .map(|(weight, metric)| weight * metric.sense.sign())
+            .collect();
+        let cost = Linear::combination(self.forms.iter().map(|(form, _)| form).zip(&signed));
+        let reach = |probe: &&Probe| {
+            weights
+                .iter()
+                .zip(probe.design.point())
+                .map(|(weight, value)| weight.float() * value)
+                .sum::<f64>()
         };
-        directions.iter().enumerate().map(record).collect()
+        let hint = hinter.as_mut().and_then(|hinter| {
+            // Before the ranges are known, the earlier probes are far away and a cold start is quicker.
+            if let Some(nearest) = self
+                .probes
+                .iter()
+                .filter(|_| self.probes.len() >= weights.len())
+                .max_by(|a, b| reach(a).total_cmp(&reach(b)))
+            {
+                hinter.start_from(&nearest.basis);
+            }
+            hinter.maximize(&cost, &solver.budget)
+        });
+        let (mut columns, is_proved) =
+            match linear::maximize(&self.lp, &cost, hint.as_ref(), Need::Solution, solver) {
+                Solved::Optimal(columns, _) => (columns, true),
+                Solved::Feasible(columns) => (columns, false),
+                _ => return None,
+            };
+        let bound = cost.value(&columns);
+        columns.truncate(self.problem.formula.holes.len());
+        let basis = hint.into_iter().flat_map(|hint| hint.basis).map(|(standing, _)| standing).collect();
+        Some(Probe {
+            weights: weights.to_vec(),
+            bound,
+            is_proved,
+            design: Arc::new(self.problem.replay(columns).ok()?),
+            basis,
+        })
     }
 
     fn keep(&mut self, design: Arc<Design>) {
@@ -109,7 +145,7 @@ impl Hull {
             .iter()
             .map(|range| (decimal(range.low), decimal(range.high) - decimal(range.low)))
             .unzip();
-        let in_units = |(weights, bound, _): &(Vec<Rat>, Rat, bool)| {
+        let in_units = |Probe { weights, bound, .. }: &Probe| {
             let slopes: Vec<Rat> =
                 weights.iter().zip(&widths).map(|(weight, width)| weight * width).collect();
             let size = rounded(slopes.iter().map(|slope| slope.float().abs()).fold(1e-300, f64::max), 1);
@@ -117,7 +153,7 @@ impl Hull {
             let room = Rat::from((room * Rat::from(1_000_000_000)).ceil()) * ratio(1, 1_000_000_000);
             Linear::new(-room, slopes.into_iter().map(|slope| slope / &size).enumerate())
         };
-        self.cuts.iter().filter(|(_, _, is_proved)| *is_proved || !only_proved).map(in_units).collect()
+        self.probes.iter().filter(|probe| probe.is_proved || !only_proved).map(in_units).collect()
     }
 
     /// An estimate's direction with unit length, never against a metric that is not linear.
@@ -172,7 +208,7 @@ impl Hull {
                 .collect()
         };
         let mut directions: Vec<Vec<Rat>> = chosen.iter().map(weights).collect();
-        directions.retain(|weights| self.cuts.iter().all(|(probed, ..)| probed != weights));
+        directions.retain(|weights| self.probes.iter().all(|probe| probe.weights != *weights));
         let found: Vec<Arc<Design>> = self.probe(&directions, solver).into_iter().flatten().collect();
         let has_probed = !found.is_empty();
         found.into_iter().for_each(|design| self.keep(design));
@@ -212,16 +248,17 @@ impl Engine for Hull {
         // Rounds, probes in each, and the gap that is not worth a probe, as a share of the ranges.
         let (rounds, probes, tolerance) = match effort {
             Effort::Reuse => (0, 0, 0.0),
-            Effort::Question if is_large => (1, LANES, 1e-3),
+            Effort::Question if is_large => (1, LANES, 1e-2),
             Effort::Question => (1, 2 * LANES, 5e-4),
-            Effort::Shown if is_large => (1, LANES, 2e-4),
+            Effort::Shown if is_large => (1, LANES, 5e-4),
             Effort::Shown => (3, LANES, 1e-5),
             Effort::Thorough if is_large => (8, 4 * LANES, 2e-4),
             Effort::Thorough => (12, 8 * LANES, 2e-5),
         };
         let masters: Vec<Master> =
             objectives.iter().map(|objective| Master::new(objective, &self.ranges)).collect();
-        let estimate = |points: &[Vec<Rat>]| lanes::map(&masters, |master| master.estimate(points, solver));
+        let estimate =
+            |points: &[Vec<Rat>]| solver.lanes().map(&masters, |master| master.estimate(points, solver));
         let mut estimates = estimate(&self.points);
         for _ in 0..rounds {
             if !self.probe_gaps(&estimates, tolerance, probes, solver) {
@@ -230,7 +267,7 @@ impl Engine for Hull {
             estimates = estimate(&self.points);
         }
         let (points, known) = (&self.points, &self.known);
-        lanes::map(&masters.iter().zip(&estimates).collect::<Vec<_>>(), |(master, estimate)| {
+        solver.lanes().map(&masters.iter().zip(&estimates).collect::<Vec<_>>(), |(master, estimate)| {
             let mix = master.improve(points, estimate, solver);
             Program::mixing(mix.into_iter().map(|(share, point)| (share, known[point].clone())).collect())
         })
@@ -238,7 +275,7 @@ impl Engine for Hull {
 
     fn bounds(&mut self, objectives: &[Objective], solver: &Solver) -> Vec<Option<Rat>> {
         let (cuts, points, ranges) = (self.half_spaces(true), &self.points, &self.ranges);
-        lanes::map(objectives, |objective| {
+        solver.lanes().map(objectives, |objective| {
             let master = Master::new(objective, ranges);
             let place = if objective.uses_log() { master.estimate(points, solver).place } else { Vec::new() };
             master.bound(&cuts, &place, solver)

@@ -10,9 +10,9 @@ use crate::solver::hint::{Hint, Standing};
 use crate::solver::{Outcome, Query, Solver, Supremum};
 
 /// Equations this short are substituted away first, which Z3 would do far more slowly.
-const SHORT_EQUATION: usize = 4;
+const SHORT_EQUATION: usize = 8;
 /// Z3 takes no time over this many equations, so they are left to it.
-const FEW_EQUATIONS: usize = 40;
+const FEW_EQUATIONS: usize = 12;
 /// How often rows that were left out may turn out to matter before all are put in.
 const LAZY_ROUNDS: usize = 8;
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::anneal::Annealer;
 use super::knobs::{Knobs, floats};
 use super::neighbourhood::{self, Reach};
-use crate::base::lanes::{self, LANES};
+use crate::base::lanes::LANES;
 use crate::base::random::{self, Rng, Stream};
 use crate::base::rational::{Rat, RatExt};
 use crate::problem::objective::{Objective, Range};
@@ -83,7 +83,7 @@ impl Routed {
         let work = times * (WORK.0 * (network.nodes.len() * network.links.len()) as u64).min(WORK.1);
         let metrics: Vec<Id> = self.problem.metrics.iter().map(|metric| metric.term).collect();
         let tasks: Vec<_> = objectives.iter().map(|objective| (objective, random::fork(rng))).collect();
-        let fronts = lanes::map(&tasks, |(objective, rng)| {
+        let fronts = solver.lanes().map(&tasks, |(objective, rng)| {
             self.with_goal(objective, |goal| {
                 let (mut annealer, mut rng, mut front) =
                     (Annealer::new(goal, &self.knobs, &metrics), rng.clone(), self.front.clone());
@@ -112,7 +112,7 @@ impl Routed {
     /// One Z3 Optimize query for each objective, around the hole values given with it.
     fn search(&mut self, tasks: Vec<(&Objective, Vec<f64>)>, reach: Reach, rng: &mut Rng, solver: &Solver) {
         let tasks: Vec<_> = tasks.into_iter().map(|task| (task, random::fork(rng))).collect();
-        let found = lanes::map(&tasks, |((objective, centre), rng)| {
+        let found = solver.lanes().map(&tasks, |((objective, centre), rng)| {
             let search = |goal: Goal| {
                 [reach, Reach::FIXED].into_iter().find_map(|reach| {
                     neighbourhood::search(goal, &self.knobs, centre, reach, &mut rng.clone(), solver)
@@ -202,7 +202,7 @@ impl Engine for Routed {
     }
 
     fn bounds(&mut self, objectives: &[Objective], solver: &Solver) -> Vec<Option<Rat>> {
-        lanes::map(objectives, |objective| {
+        solver.lanes().map(objectives, |objective| {
             match self.with_goal(objective, |goal| super::flow_bound::flow_bound(goal, solver)).bound {
                 crate::synth::direct::Bound::At(bound) => Some(bound),
                 _ => None,

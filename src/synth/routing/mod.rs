@@ -16,7 +16,7 @@ use std::time::Duration;
 use super::direct::{self, Bound, Task};
 use super::solve::{Goal, Optimum};
 use crate::base::budget::Budget;
-use crate::base::lanes::{self, LANES};
+use crate::base::lanes::LANES;
 use crate::base::random::{self, Rng, Stream};
 use crate::base::rational::{Rat, RatExt};
 use crate::problem::term::{Id, Term};
@@ -103,13 +103,14 @@ impl Run<'_> {
         let (goal, solver) = (self.goal, self.solver);
         let brief = solver.within(solver.budget.share(0.25));
         let starts = self.knobs.starts(&goal.problem.network);
-        let looks = lanes::each(vec![None, Some(random::fork(&mut self.rng))], |rng| match rng {
-            None => (Some(flow_bound::flow_bound(goal, &brief)), None),
-            Some(_) if !solver.hints => (None, Some(starts[0].clone())),
-            Some(mut rng) => {
-                (None, Some(search_from(goal, &self.knobs, &starts, work, &brief.budget, &mut rng).0))
-            }
-        });
+        let looks =
+            self.solver.lanes().each(vec![None, Some(random::fork(&mut self.rng))], |rng| match rng {
+                None => (Some(flow_bound::flow_bound(goal, &brief)), None),
+                Some(_) if !solver.hints => (None, Some(starts[0].clone())),
+                Some(mut rng) => {
+                    (None, Some(search_from(goal, &self.knobs, &starts, work, &brief.budget, &mut rng).0))
+                }
+            });
         for (bounded, hint) in looks {
             if let Some(bounded) = bounded.filter(|bounded| bounded.bound != Bound::Unknown) {
                 self.optimum = bounded;
@@ -123,7 +124,7 @@ impl Run<'_> {
     fn search(&mut self, work: u64, budget: &Budget) {
         let (goal, knobs) = (self.goal, &self.knobs);
         let rngs = (0..LANES).map(|_| random::fork(&mut self.rng)).collect();
-        let found = lanes::each(rngs, |mut rng| {
+        let found = self.solver.lanes().each(rngs, |mut rng| {
             search_from(goal, knobs, std::slice::from_ref(&self.hint), work, budget, &mut rng)
         });
         let best = found.into_iter().reduce(|best, other| if other.1.beats(best.1) { other } else { best });
@@ -153,7 +154,7 @@ impl Run<'_> {
         for _ in (0..steps).take_while(|_| !self.solver.budget.is_spent()) {
             let centre = self.optimum.best.as_ref().map_or(self.hint.clone(), |(holes, _)| floats(holes));
             let rngs = (0..LANES).map(|_| random::fork(&mut self.rng)).collect();
-            let found = lanes::each(rngs, |mut rng| {
+            let found = self.solver.lanes().each(rngs, |mut rng| {
                 neighbourhood::search(self.goal, &self.knobs, &centre, Reach::WIDE, &mut rng, self.solver)
             });
             found.into_iter().flatten().for_each(|holes| self.optimum.offer(self.goal, holes));

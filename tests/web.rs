@@ -1,0 +1,270 @@
+//! The page: a whole run in a real browser, and who may answer.
+
+mod common;
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use common::*;
+use serde_json::{Value, json};
+
+/// A process that ends with the test.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.0.kill().and_then(|()| self.0.wait()).ok();
+    }
+}
+
+/// What follows `marker` in the first line that has it. The rest is drained, so that the writer never blocks.
+fn line_after(output: impl Read + Send + 'static, marker: &str) -> String {
+    let mut lines = BufReader::new(output).lines().map_while(Result::ok);
+    let found = lines.by_ref().find_map(|line| Some(line.split_once(marker)?.1.to_owned())).unwrap();
+    std::thread::spawn(move || lines.count());
+    found
+}
+
+/// One HTTP exchange on loopback: the status and the body.
+fn http(port: u16, request: &str, headers: &str, body: &str) -> (u16, String) {
+    let mut stream = TcpStream::connect(("127.0.0.1", port)).unwrap();
+    let host = if headers.contains("Host:") { String::new() } else { format!("Host: 127.0.0.1:{port}\r\n") };
+    write!(stream, "{request} HTTP/1.1\r\n{host}{headers}Content-Length: {}\r\n\r\n{body}", body.len())
+        .unwrap();
+    let mut reader = BufReader::new(stream);
+    let head: Vec<String> =
+        reader.by_ref().lines().map(Result::unwrap).take_while(|line| !line.is_empty()).collect();
+    let length = head
+        .iter()
+        .find_map(|line| line.to_lowercase().strip_prefix("content-length:")?.trim().parse().ok())
+        .unwrap();
+    let mut body = vec![0; length];
+    reader.read_exact(&mut body).unwrap();
+    (head[0][9..12].parse().unwrap(), String::from_utf8(body).unwrap())
+}
+
+/// A run that serves its page: the process, the port and the path.
+fn serve(scratch: &Scratch, options: &[&str]) -> (Running, u16, String) {
+    let out = std::fs::File::create(scratch.path("out.json")).unwrap();
+    let mut child = Command::new(PROGRAM)
+        .args(["learn", "mcf", "--web", "--json"])
+        .args(options)
+        .stdout(out)
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let address = line_after(child.stderr.take().unwrap(), "http://127.0.0.1:");
+    let (port, path) = address.split_at(address.find('/').unwrap());
+    (Running(child), port.parse().unwrap(), path.to_owned())
+}
+
+struct Browser {
+    port: u16,
+    session: String,
+    _driver: Running,
+}
+
+impl Browser {
+    fn start(scratch: &Scratch) -> Option<Self> {
+        let mut driver = Command::new("chromedriver").arg("--port=0").stdout(Stdio::piped()).spawn().ok()?;
+        let port = line_after(driver.stdout.take().unwrap(), "successfully on port ")
+            .trim_end_matches('.')
+            .parse()
+            .unwrap();
+        let mut browser = Self { port, session: String::new(), _driver: Running(driver) };
+        let quiet = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
+        let mut arguments: Vec<String> = quiet.split(' ').map(String::from).collect();
+        arguments.extend([
+            format!("--user-data-dir={}", scratch.path("profile")),
+            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1".into(),
+        ]);
+        // Chromium refuses to start as root with its sandbox on.
+        let is_root = std::os::unix::fs::MetadataExt::uid(&std::fs::metadata(scratch.path("")).unwrap()) == 0;
+        arguments.extend(is_root.then(|| "--no-sandbox".into()));
+        let started = browser
+            .send("", json!({"capabilities": {"alwaysMatch": {"goog:chromeOptions": {"args": arguments}}}}));
+        browser.session =
+            format!("/{}", started["sessionId"].as_str().unwrap_or_else(|| panic!("{started}")));
+        Some(browser)
+    }
+
+    fn send(&self, path: &str, body: Value) -> Value {
+        let (_, reply) =
+            http(self.port, &format!("POST /session{}{path}", self.session), "", &body.to_string());
+        serde_json::from_str::<Value>(&reply).unwrap()["value"].take()
+    }
+
+    fn script(&self, script: &str) -> Value {
+        self.send("/execute/sync", json!({"script": script, "args": []}))
+    }
+
+    /// The page's text, once it has loaded and holds `wanted`.
+    fn wait_for(&self, wanted: &str) -> String {
+        let text = |_| {
+            std::thread::sleep(Duration::from_millis(50));
+            self.script("return document.readyState == 'complete' ? document.body.innerText : ''")
+                .as_str()
+                .filter(|text| text.contains(wanted))
+                .map(String::from)
+        };
+        (0..1200).find_map(text).unwrap_or_else(|| panic!("the page never said {wanted:?}"))
+    }
+
+    fn click(&self, reply: &str, times: usize) {
+        let button = self
+            .send("/element", json!({"using": "css selector", "value": format!("button[value={reply}]")}));
+        let mut actions = vec![json!({"type": "pointerMove", "origin": button, "x": 0, "y": 0})];
+        actions.extend(
+            (0..times)
+                .flat_map(|_| ["pointerDown", "pointerUp"].map(|kind| json!({"type": kind, "button": 0}))),
+        );
+        self.send("/actions", json!({"actions": [{"type": "pointer", "id": "mouse", "actions": actions}]}));
+    }
+
+    fn press(&self, key: &str) {
+        self.send("/actions", json!({"actions": [{"type": "key", "id": "keys", "actions": (["keyDown", "keyUp"].map(|kind| json!({"type": kind, "value": key})))}]}));
+    }
+}
+
+impl Drop for Browser {
+    fn drop(&mut self) {
+        if !self.session.is_empty() {
+            http(self.port, &format!("DELETE /session{}", self.session), "", "");
+        }
+    }
+}
+
+#[test]
+fn a_whole_run_in_chromium_with_a_reload_an_undo_and_a_double_click() {
+    let scratch = Scratch::new();
+    let Some(browser) = Browser::start(&scratch) else {
+        assert!(std::env::var_os("CI").is_none(), "chromedriver is missing");
+        return skip("the browser test, since chromedriver is not on the PATH");
+    };
+    let (mut program, port, path) =
+        serve(&scratch, &["-t", "abilene", "--queries", "4", "--journal", &scratch.path("journal")]);
+    browser.send("/url", json!({"url": format!("http://127.0.0.1:{port}{path}")}));
+    browser.wait_for("Question 1 of 4");
+    assert_eq!(
+        browser.script(
+            "return [...document.querySelectorAll('svg.map')].map(map => map.querySelectorAll('path').length)"
+        ),
+        json!([28, 28])
+    );
+    browser.click("a", 2);
+    let second = browser.wait_for("Question 2 of 4");
+    browser.send("/refresh", json!({}));
+    assert_eq!(browser.wait_for("Question 2 of 4"), second);
+    browser.press("a");
+    browser.wait_for("Question 3 of 4");
+    browser.click("undo", 1);
+    assert_eq!(browser.wait_for("Question 2 of 4"), second);
+    browser.press("b");
+    browser.wait_for("Question 3 of 4");
+    browser.click("tie", 1);
+    browser.wait_for("Question 4 of 4");
+    browser.click("b", 1);
+    let last = browser.wait_for("Your objective");
+
+    let result: Value =
+        serde_json::from_str(&http(port, &format!("GET {path}result.json"), "", "").1).unwrap();
+    assert_eq!(
+        list(&result["steps"]).iter().map(|step| &step["answer"]).collect::<Vec<_>>(),
+        ["a", "b", "tie", "b"]
+    );
+    assert!(last.contains(result["objective"].as_str().unwrap()));
+    browser.click("close", 1);
+    assert!(program.0.wait().unwrap().success());
+    assert_eq!(
+        serde_json::from_slice::<Value>(&std::fs::read(scratch.path("out.json")).unwrap()).unwrap(),
+        result
+    );
+    assert_eq!(
+        dialogue(&ok(&[
+            "learn",
+            "mcf",
+            "-t",
+            "abilene",
+            "--queries",
+            "4",
+            "--journal",
+            &scratch.path("journal")
+        ])),
+        dialogue(&result)
+    );
+}
+
+#[test]
+fn only_the_page_itself_can_answer_and_only_once() {
+    let scratch = Scratch::new();
+    let (_program, port, path) = serve(&scratch, &["-t", "abilene"]);
+    let question = || {
+        (0..100)
+            .find_map(|_| {
+                Some(
+                    http(port, &format!("GET {path}"), "", "").1.split_once("<h1>Question ")?.1[..1]
+                        .to_owned(),
+                )
+            })
+            .unwrap()
+    };
+    let answer =
+        |path: &str, headers: &str| http(port, &format!("POST {path}answer"), headers, "turn=1&reply=a").0;
+    assert_eq!(question(), "1");
+    let wrong_token = format!("/{}/", "0".repeat(32));
+    let refused = [
+        ("/", ""),
+        (&wrong_token, ""),
+        (&path, "Origin: http://other.example\r\n"),
+        (&path, "Origin: null\r\n"),
+        (&path, "Host: other.example\r\n"),
+    ];
+    for (path, headers) in refused {
+        assert_eq!(
+            (answer(path, headers), http(port, &format!("GET {path}"), headers, "").0),
+            (403, 403),
+            "{path} {headers}"
+        );
+    }
+    assert_eq!(question(), "1");
+    for _ in 0..2 {
+        assert_eq!(
+            (answer(&path, &format!("Origin: http://127.0.0.1:{port}\r\n")), question().as_str()),
+            (303, "2")
+        );
+    }
+}
+
+#[test]
+fn a_report_stands_alone_and_names_stay_text() {
+    let scratch = Scratch::new();
+    let network = scratch.file("links.csv", "source,target\n<script>alert(1)</script>,b\nb,\"x\"\" onload=\"\"y\"\n\"x\"\" onload=\"\"y\",<script>alert(1)</script>\n");
+    for [command, flag] in [["solve", "--maximize"], ["learn", "--oracle"]] {
+        ok(&[
+            command,
+            "mcf",
+            "-t",
+            &network,
+            flag,
+            "throughput - latency / 2",
+            "--report",
+            &scratch.path("report.html"),
+        ]);
+        let page = std::fs::read_to_string(scratch.path("report.html")).unwrap();
+        assert!(page.contains("<svg class=\"map\"") && page.contains("&lt;script&gt;alert(1)"));
+        assert!(!page.contains("<script") && !page.contains("onload=\"") && !page.contains("http"));
+    }
+    run(&[
+        "solve",
+        "mcf",
+        "-t",
+        "abilene",
+        "--maximize",
+        "throughput",
+        "--report",
+        &scratch.path("no/such.html"),
+    ])
+    .fails(2, &["folder does not exist"]);
+}
