@@ -12,7 +12,7 @@ PINNED := PKG_CONFIG_PATH="$(DEPS)/pkgconfig" LIBCLANG_PATH="$(DEPS)/tools/clang
 	COMPSYNTH_RPATH='$$ORIGIN/../lib/compsynth:'"$$(cd "$(DEPS)/z3/z3/lib" && pwd -P)"
 TESTING := $(PINNED) COMPSYNTH_NETWORKS="$(abspath $(NETWORKS))" COMPSYNTH_Z3="$(DEPS)/z3/bin/z3"
 
-.PHONY: run build solvers test test-frr test-slurm test-system-z3 test-install lint bench paper install clean
+.PHONY: run build solvers test test-frr test-slurm test-system-z3 test-install lint doc bench paper install clean
 
 run: build
 	$(BINARY) learn sketches/mcf.sk -t abilene \
@@ -47,6 +47,9 @@ test-install:
 lint: solvers
 	cargo fmt --check
 	@$(PINNED) cargo clippy --all-targets $(FLAGS) -- -D warnings
+
+doc: solvers
+	@$(PINNED) cargo doc --no-deps --lib $(FLAGS)
 
 bench: build
 	$(BINARY) bench --networks "$(NETWORKS)"
