@@ -78,7 +78,7 @@ fn every_format_gives_the_same_network() {
         "topology-v1.json",
     ]) {
         assert_eq!(
-            ok(&["network", &sample(topology), "--demands", &sample(demands)]),
+            ok(&["network", &sample(topology), "--demands", &sample(demands), "--classes", "4"]),
             expected,
             "{topology} with {demands}"
         );

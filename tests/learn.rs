@@ -200,9 +200,11 @@ fn the_true_regret_never_exceeds_the_bound_which_falls() {
     let metrics = |design: &compsynth::Design| {
         [design.metric("normal").unwrap(), design.metric("failure").unwrap()].concat()
     };
-    let anchors = [0, 1, 2, 3].map(|favoured| {
-        metrics(optimum([0, 1, 2, 3].map(|at| if at == favoured { 1.0 } else { 1e-3 })).design().unwrap())
-    });
+    // Pareto-optimal designs that favour each set of metrics, to find the low end of an objective's range.
+    let anchors: Vec<Vec<f64>> = (1..15)
+        .map(|favoured| [1, 2, 4, 8].map(|bit| if favoured & bit > 0 { 1.0 } else { 1e-3 }))
+        .map(|weights| metrics(optimum(weights).design().unwrap()))
+        .collect();
     let (mut early, mut late) = (Vec::new(), Vec::new());
     for seed in 0..9_u32 {
         let weights = [3, 5, 7, 11].map(|prime| f64::from((seed * prime + prime * prime) % 13 + 1));

@@ -15,10 +15,9 @@ fn results() -> Vec<Value> {
         ("ospf", "-utilization - latency"),
     ];
     let both = |(sketch, objective)| {
-        let network = sample("square.csv");
         [
-            ok(&["solve", sketch, "-t", &network, "--maximize", objective]),
-            ok(&["learn", sketch, "-t", &network, "--oracle", objective, "--queries", "3"]),
+            ok(&["solve", sketch, "-t", &sample("square.csv"), "--maximize", objective]),
+            ok(&["learn", sketch, "-t", "abilene", "--oracle", objective, "--queries", "3"]),
         ]
     };
     objectives.into_iter().flat_map(both).collect()
@@ -84,16 +83,7 @@ fn results_of_all_four_scenarios_verify_and_no_tampered_one_does() {
             {
                 let mut changed = result.clone();
                 *changed.pointer_mut(&path).unwrap() = tampered(result.pointer(&path).unwrap());
-                // Another dual solution that proves the same bound is no false claim.
-                let may_stand = path.starts_with("/certificate")
-                    && path.ends_with("/1")
-                    && check(&changed).code == 0
-                    && result["sketch"]["name"] == "ospf";
-                assert!(
-                    may_stand || check(&changed).json(1)["verified"] == false,
-                    "{path} of {}",
-                    result["sketch"]["name"]
-                );
+                assert_eq!(check(&changed).code, 1, "{path} of {}", result["sketch"]["name"]);
             }
         }
     }

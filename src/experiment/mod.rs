@@ -17,10 +17,13 @@ use std::sync::{Arc, Mutex, OnceLock};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::text::count;
-use plan::{Plan, Run};
+use plan::{Place, Plan, Run};
 use record::{Folder, Record};
 use run::Setting;
 pub use summary::write as write_summary;
+
+/// Built by the first run that needs it.
+type SharedSetting = Arc<OnceLock<Result<Setting>>>;
 
 /// Share `index` of `total`, counted from 1. It takes every `total`-th run.
 #[derive(Debug, Clone, Copy)]
@@ -49,7 +52,7 @@ pub fn execute(
     progress.reset_eta();
 
     // Runs come grouped by setting, so only the latest few settings need to stay in memory.
-    let settings: Mutex<Vec<(_, Arc<OnceLock<Result<Setting>>>)>> = Mutex::default();
+    let settings: Mutex<Vec<(Place, SharedSetting)>> = Mutex::default();
     let setting = |run: &Run| {
         let mut settings = settings.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         if !settings.iter().any(|(key, _)| *key == run.place) {

@@ -20,15 +20,21 @@ const OBJECTIVES: usize = 12;
 const RANDOM_DESIGNS: usize = 2;
 /// The best candidates are kept for the next question.
 const CARRIED: usize = 40;
-/// When only doubt speaks for a question, it must promise this share of the range.
+/// When only doubt speaks for a question, it must promise this much gain.
 const WORTH_DOUBTING: f64 = 0.002;
 /// Designs that Z3 is asked about directly before the run stops early.
 const LAST_CHANCES: usize = 16;
+
+/// No walker's range counts as less than this share of its scale.
+const FLATTEST: f64 = 0.02;
+const SOFTENING: f64 = 1e-4;
 
 /// The walkers, and what they make of designs.
 struct Committee {
     walkers: Vec<Walker>,
     tape: Tape,
+    /// For each walker, its best reward among the candidates, and how far below that its worst lies.
+    spans: Vec<(f64, f64)>,
 }
 
 impl Committee {
@@ -56,12 +62,34 @@ impl Committee {
         }
         draws.push(round.space.subset.witness.clone());
         let walkers = draws.into_iter().filter_map(|holes| judge.walker(holes)).collect();
-        Self { walkers, tape: Tape::new(&prior.template.formula.terms, &[prior.template.value]) }
+        Self {
+            walkers,
+            tape: Tape::new(&prior.template.formula.terms, &[prior.template.value]),
+            spans: Vec::new(),
+        }
     }
 
-    /// Each walker's reward for `point`, in units of its own scale.
+    /// Finds each walker's range over `programs`. It is at most its scale, so that no jump in an objective hides the rest.
+    fn calibrate(&mut self, programs: &[Program]) {
+        let span = |walker: &Walker| {
+            let rewards = programs.iter().map(|program| self.tape.run(&walker.holes, &program.point));
+            let (worst, best) =
+                rewards.fold((f64::MAX, f64::MIN), |(low, high), reward| (low.min(reward), high.max(reward)));
+            (best, (best - worst).clamp(FLATTEST * walker.scale, walker.scale))
+        };
+        self.spans = self.walkers.iter().map(span).collect();
+    }
+
+    /// What `point` is worth to each walker: 0 for its best candidate, and about -1 for its worst.
+    ///
+    /// An objective is flat near its optimum, so the share of designs that beat `point` goes as the
+    /// square root of the regret. The root is softened at 0, where rounding would otherwise count.
     fn rewards(&mut self, point: &[f64]) -> Vec<f64> {
-        self.walkers.iter().map(|walker| self.tape.run(&walker.holes, point) / walker.scale).collect()
+        let worth = |(walker, (best, range)): (&Walker, &(f64, f64))| {
+            let regret = (best - self.tape.run(&walker.holes, point)) / range;
+            -((regret.abs() + SOFTENING).sqrt() - SOFTENING.sqrt()).copysign(regret)
+        };
+        self.walkers.iter().zip(&self.spans).map(worth).collect()
     }
 
     /// Adds the programs that are worth asking about to `ranked`, largest mean gain first. Each comes with
@@ -120,6 +148,7 @@ pub fn start(round: &mut Round) -> Option<Program> {
     let mut committee = Committee::new(round, Trust::Full);
     let mut programs = generate_more(round, &committee);
     programs.extend(optima_of_means(round, vec![walk::mean(&committee.walkers)]));
+    committee.calibrate(&programs);
     let means: Vec<f64> = programs.iter().map(|program| mean(&committee.rewards(&program.point))).collect();
     let best = itertools::Itertools::position_max_by(means.iter(), |a, b| a.total_cmp(b))
         .map(|at| programs[at].clone());
@@ -137,6 +166,7 @@ fn optima_of_means(round: &mut Round, means: Vec<Option<Vec<f64>>>) -> Vec<Progr
 pub fn next_query(round: &mut Round, trust: Trust) -> Result<Option<Query>> {
     let mut committee = Committee::new(round, trust);
     let programs = generate_more(round, &committee);
+    committee.calibrate(&programs);
     let mut ranked = committee.rank(round, programs, Vec::new());
 
     // Among those who would accept a leading design, the best for their mean gains more still.

@@ -11,24 +11,27 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::polytope;
+use crate::base::lanes::LANES;
 use crate::base::random::{self, Stream};
 use crate::base::rational::{Rat, RatExt, rounded};
 use crate::network::Network;
+use crate::problem::Design;
 use crate::problem::lp::Linear;
 use crate::problem::objective::Objective;
 use crate::problem::relaxation::Relaxation;
 use crate::problem::term::Term;
-use crate::problem::{Design, Sense};
 use crate::solver::Solver;
 use crate::synth::designs::{Designs, Effort};
 use crate::synth::objective::fitting::Fitting;
 use crate::synth::objective::preference::{Preference, Relation};
 use crate::synth::objective::prior::Prior;
 
-/// Under a logarithm, the range ends this far into each metric's range, or it would have no end.
+/// Under a logarithm, the range ends at this share of each metric's largest value, or it would have no end.
 const LOG_FLOOR: f64 = 0.1;
-/// The vertices with most regret get a closer look.
-const CLOSER_LOOKS: usize = 12;
+/// How often the vertices with most regret get a closer look.
+const CLOSER_LOOKS: usize = 8;
+/// Vertices whose bounds are worked out again after each look.
+const RECHECKED: usize = 16;
 
 /// The template must be linear in its holes. It is `None` if some vertex's optimum cannot be bounded.
 pub fn regret_bound(
@@ -39,8 +42,11 @@ pub fn regret_bound(
     solver: &Solver,
 ) -> Option<f64> {
     let has_log = prior.template.formula.terms.iter().any(|(_, term)| matches!(term, Term::Log(_)));
-    let floors: Vec<Rat> =
-        designs.ranges.iter().map(|range| range.toward_best(Sense::Maximize, LOG_FLOOR)).collect();
+    let floor = |at: usize| {
+        let largest = designs.anchors.iter().map(|anchor| anchor.metrics()[at].float()).fold(0.0, f64::max);
+        rounded(LOG_FLOOR * largest, 2)
+    };
+    let floors: Vec<Rat> = (0..designs.ranges.len()).map(floor).collect();
     let raised = |anchor: &Design| {
         anchor
             .metrics()
@@ -78,12 +84,22 @@ pub fn regret_bound(
     let bounds = designs.bounds(&objectives, solver).into_iter().enumerate();
     let mut shares: Vec<f64> = bounds.map(|(at, optimum)| share(at, optimum)).collect::<Option<_>>()?;
 
-    let closer: Vec<usize> =
-        (0..shares.len()).sorted_by(|&a, &b| shares[b].total_cmp(&shares[a])).take(CLOSER_LOOKS).collect();
-    let looked: Vec<Objective> = closer.iter().map(|&at| objectives[at].clone()).collect();
-    designs.improve(&looked, Effort::Question, &mut random::seeded(0, Stream::Search), solver);
-    for (at, optimum) in closer.into_iter().zip(designs.bounds(&looked, solver)) {
-        shares[at] = share(at, optimum).map_or(shares[at], |share| share.min(shares[at]));
+    let mut was_looked_at = vec![false; shares.len()];
+    for _ in 0..CLOSER_LOOKS {
+        let worst_first = (0..shares.len()).sorted_by(|&a, &b| shares[b].total_cmp(&shares[a]));
+        let open: Vec<usize> = worst_first.take_while(|&at| !was_looked_at[at] && shares[at] > 0.0).collect();
+        if open.is_empty() {
+            break;
+        }
+        let looked: Vec<Objective> = open.iter().map(|&at| objectives[at].clone()).collect();
+        let closest = looked.len().min(LANES);
+        designs.improve(&looked[..closest], Effort::Shown, &mut random::seeded(0, Stream::Search), solver);
+        open[..closest].iter().for_each(|&at| was_looked_at[at] = true);
+        // What was proved for those also bounds their neighbours.
+        for (&at, optimum) in open.iter().zip(designs.bounds(&looked[..looked.len().min(RECHECKED)], solver))
+        {
+            shares[at] = share(at, optimum).map_or(shares[at], |share| share.min(shares[at]));
+        }
     }
     // Rounded up, so that the printed number is still a bound.
     Some(((shares.into_iter().reduce(f64::max)? * (1.0 + 1e-12) * 1e6).ceil() / 1e6).min(1.0))

@@ -53,8 +53,8 @@ fn plot(metrics: &[Metric], axes: [usize; 2], answered: &[Answered], marked: &[M
         r#"<svg class="plot" viewBox="0 0 {} {}" role="img" aria-label="Trade-off plot"><path class="frame" d="M{left} {top}V{bottom}H{right}"/>"#,
         SIZE.0, SIZE.1
     );
-    for axis in 0..2 {
-        for value in ticks(ends[axis]) {
+    for (axis, ends) in ends.into_iter().enumerate() {
+        for value in ticks(ends) {
             let (label, at) = (show_digits(value, 6), share(axis, value));
             let _ = match (axis, left + at * (right - left), bottom - at * (bottom - top)) {
                 (0, x, _) => write!(

@@ -165,8 +165,8 @@ fn is_concave(template: &Template, solver: &Solver) -> bool {
         let scaled = |factor: Id, part: Id| {
             let (Curvature { convex, concave }, [keeps, flips]) = (known[part.index()], signs(factor));
             Curvature {
-                convex: (convex && concave) || (convex && keeps) || (concave && flips),
-                concave: (convex && concave) || (concave && keeps) || (convex && flips),
+                convex: (convex && (concave || keeps)) || (concave && flips),
+                concave: (concave && (convex || keeps)) || (convex && flips),
             }
         };
         match *term {

@@ -79,7 +79,7 @@ struct Shared {
 impl Solver {
     pub fn new(options: &SolverOptions) -> Result<Self> {
         static CONFIGURE: std::sync::Once = std::sync::Once::new();
-        CONFIGURE.call_once(|| z3::set_global_param("ctrl_c", "false"));
+        CONFIGURE.call_once(configure);
         let mut emitted = 0;
         if let Some(folder) = &options.emit_smt2 {
             std::fs::create_dir_all(folder).map_err(|cause| Error::file(folder, cause))?;
@@ -140,6 +140,14 @@ impl Solver {
             log::warn!("could not write {}: {cause}", path.display());
         }
     }
+}
+
+fn configure() {
+    // SAFETY: it sets a flag. Without it an older Z3 would complain of each setting that it lacks.
+    unsafe { z3_sys::Z3_toggle_warning_messages(false) };
+    z3::set_global_param("ctrl_c", "false");
+    // This test for unboundedness makes a linear query non-linear, and can then ignore every limit.
+    z3::set_global_param("opt.optsmt_unbounded_curve", "false");
 }
 
 /// The Z3 that is linked, as in `5.4.1.0`.

@@ -72,7 +72,7 @@ impl Solver {
             query.soft.iter().for_each(|&soft| optimize.assert_soft(&encoding.condition(soft), 1, None));
             query.goals.iter().for_each(|&goal| optimize.maximize(&encoding.number(goal)));
             self.emit(true, || format!("{optimize}"));
-            optimize.set_params(&self.limits(query.effort));
+            optimize.set_params(&limits(query.effort));
             let result = interruptible(&self.budget, || optimize.check(&[]));
             let model = || optimize.get_model().and_then(|model| encoding.read(&model));
             let has_bound = query.soft.is_empty() && !query.goals.is_empty();
@@ -118,7 +118,7 @@ impl Solver {
                 true => format!("{solver}(check-sat)\n"),
                 false => format!("{solver}(check-sat-assuming ({}))\n", itertools::join(&labels, " ")),
             });
-            solver.set_params(&self.limits(query.effort));
+            solver.set_params(&limits(query.effort));
             match interruptible(&self.budget, || solver.check_assumptions(&labels)) {
                 SatResult::Unsat => {
                     let core = solver
@@ -138,43 +138,42 @@ impl Solver {
             }
         })
     }
-
-    // One unknown key would make Z3 drop them all, so these are keys that every version has.
-    fn limits(&self, effort: Option<u32>) -> Params {
-        let mut params = Params::new();
-        if let Some(left) = self.budget.remaining() {
-            // Zero would mean no limit.
-            params.set_u32("timeout", left.as_millis().clamp(1, u128::from(u32::MAX - 1)) as u32 + 1);
-        }
-        if let Some(effort) = effort {
-            params.set_u32("rlimit", effort);
-        }
-        params
-    }
 }
 
-/// Runs `check`, and interrupts it when the budget is cancelled.
+fn limits(effort: Option<u32>) -> Params {
+    let mut params = Params::new();
+    effort.into_iter().for_each(|effort| params.set_u32("rlimit", effort));
+    params
+}
+
+/// Runs `check`, and interrupts it until it stops once the budget is spent. Z3's own timeout
+/// strikes only once, and Optimize can forget it.
 fn interruptible(budget: &Budget, check: impl FnOnce() -> SatResult) -> SatResult {
     let context = Context::thread_local();
     let handle = context.handle();
     let (done, waiting) = channel::<()>();
-    let result = std::thread::scope(|scope| {
-        scope.spawn(move || {
-            while waiting.recv_timeout(Duration::from_millis(50)) == Err(RecvTimeoutError::Timeout) {
-                if budget.is_cancelled() {
+    let (result, was_interrupted) = std::thread::scope(|scope| {
+        let watcher = scope.spawn(move || {
+            let mut has_interrupted = false;
+            while waiting.recv_timeout(Duration::from_millis(10)) == Err(RecvTimeoutError::Timeout) {
+                if budget.is_spent() {
                     handle.interrupt();
+                    has_interrupted = true;
                 }
             }
+            has_interrupted
         });
         let result = check();
         drop(done);
-        result
+        (result, watcher.join().unwrap_or(true))
     });
-    if result == SatResult::Unknown {
-        // Records that the clock, if it was the clock, cut a query short.
-        budget.is_spent();
+    if !was_interrupted {
+        return result;
     }
-    result
+    // An interrupt that came just too late would hit whatever this context does next. A check clears it.
+    z3::Solver::new().check();
+    // Optimize may have taken an interrupted step for a finished one.
+    SatResult::Unknown
 }
 
 /// Z3 writes a bound as a sum of a number, a multiple of `epsilon` and a multiple of `oo`.

@@ -86,7 +86,7 @@ pub(super) trait Engine: Send {
 pub struct Designs {
     pub problem: Arc<Problem>,
     pub ranges: Vec<Range>,
-    /// For each metric, a Pareto-optimal design that favours it.
+    /// For each metric a Pareto-optimal design that favours it, and then any that favour all but one.
     pub anchors: Vec<Arc<Design>>,
     engine: Box<dyn Engine>,
 }
@@ -126,11 +126,17 @@ impl Designs {
         };
         let units: Vec<f64> = spanning(&extremes).into_iter().map(Range::width).collect();
         let balanced = engine.extremes(&favouring(TIE_BREAK, &units), solver);
-        let anchors: Vec<Arc<Design>> = balanced
+        let mut anchors: Vec<Arc<Design>> = balanced
             .into_iter()
             .zip(extremes)
             .map(|(balanced, extreme)| balanced.unwrap_or(extreme))
             .collect();
+        if units.len() > 2 {
+            // With three or more, a metric may be at its worst only when all the others are favoured at once.
+            let units: Vec<f64> = units.iter().map(|unit| unit / TIE_BREAK).collect();
+            anchors
+                .extend(engine.extremes(&favouring(1.0 / TIE_BREAK, &units), solver).into_iter().flatten());
+        }
         let ranges = spanning(&anchors);
         engine.anchor(&anchors, &ranges);
         Ok(Self { problem, ranges, anchors, engine })

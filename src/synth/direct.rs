@@ -125,6 +125,15 @@ impl Search<'_> {
                         return self.found.bound = Bound::Infinite;
                     }
                     let was_refined = self.consider(model);
+                    if target
+                        .as_ref()
+                        .is_some_and(|target| self.found.best.as_ref().is_none_or(|(_, best)| best < target))
+                    {
+                        // Where the optimum is not attained, Optimize's model need not even be one.
+                        self.consider_any(
+                            self.solver.check(Query { effort, ..Query::new(&linear.formula, &hard) }).model(),
+                        );
+                    }
                     let claimed =
                         if let Supremum::Finite(claimed) = supremum { claimed.max(reached) } else { reached };
                     if needs_bound && !self.confirm(&mut linear, claimed) {

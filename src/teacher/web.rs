@@ -180,14 +180,12 @@ impl Site {
         let field = |name: &str| form.split('&').find_map(|pair| pair.strip_prefix(name)?.strip_prefix('='));
         let mut shown = self.shown();
         let is_open = shown.page.is_some() && field("turn") == Some(&shown.turn.to_string());
-        match field("reply").filter(|_| is_open) {
-            Some(reply) if !shown.downloads.is_empty() => return reply == "close",
-            Some(reply) => {
-                if Reply::parse(reply).is_some_and(|reply| self.replies.send(reply).is_ok()) {
-                    shown.page = None;
-                }
-            }
-            None => {}
+        let reply = field("reply").filter(|_| is_open);
+        if !shown.downloads.is_empty() {
+            return reply == Some("close");
+        }
+        if reply.and_then(Reply::parse).is_some_and(|reply| self.replies.send(reply).is_ok()) {
+            shown.page = None;
         }
         false
     }

@@ -47,7 +47,7 @@ fn outcome(lp: &Lp, cost: &Linear, hint: Option<&Hint>, solver: &Solver) -> Resu
 fn no_hint_right_or_wrong_changes_the_optimum() {
     let (rng, solver) = (&mut seeded(3, Stream::Search), Solver::new(&SolverOptions::default()).unwrap());
     let mut optima = 0;
-    for _ in 0..80 {
+    for _ in 0..120 {
         let (lp, cost) = random_program(rng);
         let plain = outcome(&lp, &cost, None, &solver);
         optima += usize::from(plain.is_ok());

@@ -109,6 +109,7 @@ fn fit_predicts_unseen_pairs() {
 
 #[test]
 fn clia_fits_any_small_ranking_with_integers() {
+    type Ranked = (usize, Vec<Rat>);
     let (_, mut rng, solver) = setup(7);
     for size in (2..9).chain(2..9) {
         // Points on a small grid are often in line, which is the hard case. Equal ranks are ties.
@@ -120,7 +121,7 @@ fn clia_fits_any_small_ranking_with_integers() {
         .collect_vec();
         let ranked =
             points.into_iter().map(|point| (rng.random_range(0..size + 2), point)).sorted().collect_vec();
-        let preference = |(lower, higher): (&(usize, Vec<Rat>), &(usize, Vec<Rat>))| Preference {
+        let preference = |(lower, higher): (&Ranked, &Ranked)| Preference {
             first: higher.1.clone(),
             relation: if lower.0 == higher.0 { Relation::Tie } else { Relation::Better },
             second: lower.1.clone(),

@@ -14,7 +14,7 @@ use crate::problem::tape::Tape;
 /// How blurred the answers are at each stage, as a share of the objective's scale.
 const BLURS: [f64; 7] = [0.2, 0.07, 0.025, 0.008, 0.0025, 0.0005, 0.0];
 /// The kinds of teacher that doubt allows for: how likely, how blurred her judgement, how often she slips.
-const TEACHERS: [(f64, f64, f64); 3] = [(0.6, 0.0, 0.002), (0.25, 0.012, 0.005), (0.15, 0.035, 0.01)];
+const TEACHERS: [(f64, f64, f64); 3] = [(0.85, 0.0, 0.002), (0.09, 0.012, 0.005), (0.06, 0.035, 0.01)];
 /// What a contradicted answer leaves of a walker's weight when answers are trusted.
 const SLIP: f64 = 1e-3;
 

@@ -140,13 +140,13 @@ fn generate_prices(
             // Most prices are zero, and among equally cheap paths those over emptier links make better columns.
             let mut used = vec![0.0; links];
             let slight = 1e-10 * prices.iter().copied().fold(0.0, f64::max);
-            for destination in 0..nodes {
+            for (destination, demands) in demands.iter().enumerate() {
                 let crowding = |link: usize| {
                     (1.0 + used[link] / network.links[link].capacity.max(1e-300)).powi(4).min(1e3)
                 };
                 let nudged: Vec<f64> =
                     (0..links).map(|link| prices[link] + slight * crowding(link)).collect();
-                let mut tree = cheapest_tree(network, &demands[destination], destination, down, &nudged);
+                let mut tree = cheapest_tree(network, demands, destination, down, &nudged);
                 tree.iter().for_each(|&(link, load)| used[link] += load);
                 let gain = -tree.iter().map(|&(link, load)| prices[link] * load).sum::<f64>()
                     - hint.multipliers[row(routing, links + destination)];
