@@ -22,6 +22,7 @@ fn saved_as_text(text: &str) -> Vec<Vec<u8>> {
         marked.into(),
         windows.into(),
         spaced.into(),
+        text.replace('ü', "u\u{308}").into(),
     ]
 }
 
@@ -155,6 +156,13 @@ fn what_is_wrong_or_ambiguous_is_named() {
     for (text, cause) in topologies {
         run(&["network", &scratch.file("net", text)]).fails(2, &[cause]);
     }
+    let mixed = scratch.file("net", b"source,target\nZ\xc3\xbcrich,Gen\xc3\xa8ve\nBasel,Gen\xe8ve\n");
+    run(&["network", &mixed]).fails(2, &["net:3:", "one encoding"]);
+    assert!(
+        run(&["network", &scratch.file("net", "source,target\na,Bern\nBern.,a\n")])
+            .err
+            .contains("look alike")
+    );
     let demands = scratch.file("demands.csv", "source,target,demand\nBasel,Lugano,1\nBasel,Lugnao,2\n");
     run(&["network", &sample("square.csv"), "--demands", &demands])
         .fails(2, &["demands.csv:3:", "Lugnao", "the nearest name is \"Lugano\""]);

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
 
 use super::error::{Error, Result};
 use super::limits;
@@ -56,10 +57,25 @@ impl Source {
             WINDOWS_1252
         });
         let (text, damaged) = encoding.decode_with_bom_removal(bytes);
-        if damaged || text.contains('\0') {
-            return refuse(&format!("is not valid {} text", encoding.name()));
+        // An accent may be saved apart from its letter, and the name is still the same name.
+        let source = if text.is_ascii() {
+            Self::new(name, &text)
+        } else {
+            Self::new(name, &text.nfc().collect::<String>())
+        };
+        match source.text.find(|c| c == '\0' || (damaged && c == char::REPLACEMENT_CHARACTER)) {
+            None => Ok(source),
+            Some(at) if source.text[at..].starts_with('\0') => {
+                Err(source.error_on(source.line_at(at), "holds a NUL byte, which text does not"))
+            }
+            Some(at) => Err(source.error_on(
+                source.line_at(at),
+                format!(
+                    "the file is {}, but this line is not; save it again in one encoding",
+                    encoding.name()
+                ),
+            )),
         }
-        Ok(Self::new(name, &text))
     }
 
     /// An error about the whole file.
@@ -113,7 +129,7 @@ fn detect_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     match (zeros(0), zeros(1)) {
         (0, odd) if odd * 4 > head.len() => Some(UTF_16LE),
         (even, 0) if even * 4 > head.len() => Some(UTF_16BE),
-        _ if std::str::from_utf8(bytes).is_ok() => Some(UTF_8),
+        _ if is_mostly_utf8(bytes) => Some(UTF_8),
         _ => {
             let head = String::from_utf8_lossy(head);
             let declared =
@@ -121,6 +137,14 @@ fn detect_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
             Encoding::for_label(declared.as_bytes()).filter(|encoding| encoding.output_encoding() != UTF_8)
         }
     }
+}
+
+/// A code page seldom makes a valid sequence by chance, so a few bad bytes among good ones are damage.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let (good, bad) = bytes.utf8_chunks().fold((0, 0), |(good, bad), chunk| {
+        (good + chunk.valid().chars().filter(|c| !c.is_ascii()).count(), bad + chunk.invalid().len())
+    });
+    good >= bad
 }
 
 /// Keeps control characters in users' text from acting on a terminal.

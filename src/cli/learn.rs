@@ -4,7 +4,7 @@ use super::options::{Inputs, SolverArgs};
 use super::progress::Progress;
 use super::{Exit, output};
 use crate::base::error::{Error, Result};
-use crate::base::rational::{show, show_digits};
+use crate::base::rational::show_digits;
 use crate::base::table::{inert, write_aligned, write_csv};
 use crate::base::text::{check_writable, count, write_whole};
 use crate::learn::journal::Journal;
@@ -199,15 +199,7 @@ fn describe(learner: &Learner, learned: &Learned, shows_steps: bool) -> String {
         Some(("answers", format!("{}; {}", record.steps.len(), record.stopped.explanation()))),
         set_aside_notice(&record.set_aside).map(|notice| ("set aside", notice)),
         Some(("objective", record.objective.clone())),
-        record.regret_bound.map(|bound| {
-            (
-                "regret",
-                format!(
-                    "at most {}% of the range, under any objective of the template that fits the answers",
-                    show(100.0 * bound)
-                ),
-            )
-        }),
+        record.regret_in_words().map(|words| ("regret", words)),
         (record.cut_short && record.stopped != crate::learn::Stop::Interrupted)
             .then(|| ("limit", "the time limit cut a query short, so another run may differ".into())),
     ];

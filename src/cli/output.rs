@@ -56,7 +56,7 @@ fn values(value: &Value) -> String {
                 all.iter().filter(|leaf| leaf.as_f64() != Some(0.0) && leaf.as_bool() != Some(false)).count();
             format!(
                 "[{}, …] {}, {used} not zero; --json has them all",
-                all.iter().take(5).map(|leaf| values(leaf)).join(", "),
+                all.iter().take(3).map(|leaf| values(leaf)).join(", "),
                 count(all.len(), "value")
             )
         }

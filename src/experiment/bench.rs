@@ -12,8 +12,10 @@ use super::run::{hidden_objective, share};
 use super::summary::quantile;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
+use crate::base::random::{Stream, seeded};
 use crate::base::rational::{Rat, RatExt, rounded, show_digits};
 use crate::network::{self, Network, NetworkOptions};
+use crate::problem::Sense;
 use crate::problem::objective::{Objective, Range};
 use crate::problem::relaxation::Relaxation;
 use crate::result::design::read_exact;
@@ -21,8 +23,11 @@ use crate::result::solution::optimum;
 use crate::sketch::{self, Sketch};
 use crate::solver::{Solver, SolverOptions};
 use crate::synth::direct::{self, Bound, Task};
-use crate::synth::objective::preference::Yardstick;
+use crate::synth::objective::fit::Fit;
+use crate::synth::objective::preference::{Yardstick, random_pairs};
 use crate::synth::objective::prior::Prior;
+use crate::synth::objective::space::{CLIA, find_template};
+use crate::synth::objective::templates::{TWO_SEGMENT, built_in};
 
 const PAPERS_NETWORKS: [&str; 7] = [
     "zoo/Abilene.graphml",
@@ -36,7 +41,8 @@ const PAPERS_NETWORKS: [&str; 7] = [
 const REPETITA: [&str; 6] = ["Abilene", "Cwix", "BtNorthAmerica", "Tinet", "Deltacom", "Ion"];
 const POOL: f64 = 1000.0;
 /// Objectives that are timed, for the pool and for `solve`.
-const SAMPLE: u64 = 3;
+const SAMPLE: usize = 3;
+const FITS: u64 = 101;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -120,7 +126,7 @@ pub fn run(args: &Args) -> Result<()> {
     let wanted =
         |words: &[&str]| args.only.iter().all(|only| words.iter().any(|word| word.contains(only.as_str())));
 
-    let header = "sketch | network | holes | HiGHS s | solve s | status | limit s | direct s | pool s | run s | pool / run | wait s | MB | of optimum";
+    let header = "sketch | network | holes | HiGHS s | solve s | status | limit s | direct s | pool s | run s | pool / run | first wait s | wait s | MB | of optimum";
     table("Tunnels", header);
     for ((path, name), (scenario, _)) in itertools::iproduct!(&networks, sketch::SHIPPED) {
         let sketch = || {
@@ -183,6 +189,13 @@ pub fn run(args: &Args) -> Result<()> {
             short(seconds)
         );
     }
+    table(
+        "Fitting 100 pairs",
+        "template | median s | longest s | all explained | mean share predicted | least",
+    );
+    for template in [TWO_SEGMENT, CLIA].into_iter().filter(|template| wanted(&["fitting", template])) {
+        println!("| {template} | {} |", fit_row(template)?.join(" | "));
+    }
     table("Compiling", "sketch | nodes | holes | assertions | s | µs per assertion | terms per assertion");
     for ((scenario, _), side) in itertools::iproduct!(&sketch::SHIPPED[..3], [7, 10, 13])
         .filter(|((scenario, _), _)| wanted(&["compiling", scenario]))
@@ -220,12 +233,18 @@ fn convex_row(sketch: &Sketch, scenario: &str, network: &str, patience: u64) -> 
     let program = |command: &str, flag: &str, objective: &Objective| {
         measure(&[command, scenario, "-t", network, "--core", flag, &objective.print(&names)])
     };
-    let ranges = crate::synth::designs::Designs::new(problem.clone(), &solver)?.ranges;
-    let prior =
-        Prior::new(&sketch.templates[0], &Yardstick { senses: problem.senses(), ranges: ranges.clone() });
-    let hidden: Vec<Objective> = (0..SAMPLE)
-        .map(|seed| Ok(hidden_objective(&prior, seed, &solver)?.shortened(4)))
-        .collect::<Result<_>>()?;
+    // The run finds the ranges, so its oracle is stated with `norm`.
+    let unit =
+        Yardstick { senses: problem.senses(), ranges: vec![Range { low: 0.0, high: 1.0 }; names.len()] };
+    let mut prior = Prior::new(&sketch.templates[0], &unit);
+    let draws = prior.draws(SAMPLE, &mut seeded(0, Stream::HiddenObjective));
+    let hidden: Vec<Objective> =
+        draws.iter().map(|draw| sketch.templates[0].instantiate(&prior.exact(draw))).collect();
+    let run = program("learn", "--oracle", &hidden[0])?;
+    let ranges: Vec<Range> = serde_json::from_value(run.json["ranges"].clone())
+        .map_err(|cause| Error::unknown(format!("{scenario} on {network} gave no ranges: {cause}")))?;
+    let hidden: Vec<Objective> =
+        hidden.iter().map(|objective| objective.with_ranges(&ranges).shortened(6)).collect();
     let pool = POOL
         * hidden.iter().map(|objective| highs_seconds(sketch, objective, &ranges, &solver)).sum::<f64>()
         / SAMPLE as f64;
@@ -235,9 +254,11 @@ fn convex_row(sketch: &Sketch, scenario: &str, network: &str, patience: u64) -> 
         Objective::linear(problem.metrics.iter().zip(&ranges).zip(1..).map(|((metric, range), at)| {
             metric.sense.sign() * rounded(1.0 / range.width() / f64::from(at).sqrt(), 2)
         }));
-    let highs = median((0..SAMPLE).map(|_| highs_seconds(sketch, &linear, &ranges, &solver)));
+    // A solve of seconds varies little, so it is timed once.
+    let repeats = if pool > POOL { 1 } else { SAMPLE };
+    let highs = median((0..repeats).map(|_| highs_seconds(sketch, &linear, &ranges, &solver)));
     let solves: Vec<Measured> =
-        (0..SAMPLE).map(|_| program("solve", "--maximize", &linear)).collect::<Result<_>>()?;
+        (0..repeats).map(|_| program("solve", "--maximize", &linear)).collect::<Result<_>>()?;
     let (formula, goal) = linear.over_holes(problem);
     let limited = solver.within(Budget::unlimited().within(Duration::from_secs(patience)));
     let (found, direct) =
@@ -248,7 +269,6 @@ fn convex_row(sketch: &Sketch, scenario: &str, network: &str, patience: u64) -> 
         short(direct)
     };
 
-    let run = program("learn", "--oracle", &hidden[0])?;
     let learned = serde_json::from_value(run.json["design"]["exact"]["metrics"].clone())
         .ok()
         .and_then(|exact| read_exact(&problem.metric_groups, &exact).ok());
@@ -265,7 +285,15 @@ fn convex_row(sketch: &Sketch, scenario: &str, network: &str, patience: u64) -> 
         status += &format!("; log within {}%", show_digits(100.0 * (bound - value).float() / weight, 1));
     }
     let solve = median(solves.iter().map(|solve| solve.seconds));
-    let rest = [pool, run.seconds, pool / run.seconds, median(waits(&run)), run.megabytes].map(short);
+    let rest = [
+        pool,
+        run.seconds,
+        pool / run.seconds,
+        waits(&run).next().unwrap_or(f64::NAN),
+        median(waits(&run)),
+        run.megabytes,
+    ]
+    .map(short);
     let first = [
         problem.formula.holes.len().to_string(),
         short(highs),
@@ -275,6 +303,35 @@ fn convex_row(sketch: &Sketch, scenario: &str, network: &str, patience: u64) -> 
         direct,
     ];
     Ok(first.into_iter().chain(rest).chain([format!("{:.4}", reached.unwrap_or(f64::NAN))]).collect())
+}
+
+/// Over hidden two-segment objectives, with 1,000 fresh pairs for each.
+fn fit_row(template: &str) -> Result<Vec<String>> {
+    let (solver, senses) = (Solver::new(&SolverOptions::default())?, vec![Sense::Maximize, Sense::Minimize]);
+    let ranges = vec![Range { low: 0.0, high: 1000.0 }, Range { low: 0.0, high: 50.0 }];
+    let prior = Prior::new(&built_in(TWO_SEGMENT, &senses), &Yardstick { senses: senses.clone(), ranges });
+    let (mut seconds, mut predicted, mut explained) = (Vec::new(), Vec::new(), 0);
+    for seed in 0..FITS {
+        let (hidden, rng) = (hidden_objective(&prior, seed, &solver)?, &mut seeded(seed, Stream::Reference));
+        let [given, fresh] =
+            [100, 1000].map(|count| random_pairs(&hidden, &prior.yardstick.ranges, count, rng));
+        let template = find_template(Some(template), &[], &senses)?;
+        let (fit, took) = timed(|| Fit::new(template, senses.clone(), &given, 0, &solver));
+        let fit = fit?;
+        seconds.push(took);
+        explained += u64::from(fit.violated.is_empty());
+        let right = fresh.iter().filter(|pair| fit.compare(&pair.first, &pair.second).is_gt()).count();
+        predicted.push(right as f64 / fresh.len() as f64);
+    }
+    let extreme = |values: &[f64], share| quantile(values.iter().copied(), share).unwrap_or(f64::NAN);
+    let [typical, longest, mean, least] = [
+        extreme(&seconds, 0.5),
+        extreme(&seconds, 1.0),
+        predicted.iter().sum::<f64>() / FITS as f64,
+        extreme(&predicted, 0.0),
+    ]
+    .map(short);
+    Ok(vec![typical, longest, format!("{explained} of {FITS}"), mean, least])
 }
 
 /// A torus with this many nodes along each side, with all-pairs demand.

@@ -114,7 +114,7 @@ impl Stop {
                 "stopped early: no objective was found that fits the answers and prefers another design"
             }
             Self::Regret => "stopped early: the regret bound was reached",
-            Self::Teacher => "stopped early at the teacher's end",
+            Self::Teacher => "stopped early: no more answers were given",
             Self::Interrupted => "stopped early by the time limit or an interrupt",
         }
     }

@@ -118,7 +118,8 @@ impl Pages {
     /// With `served`, the turn and the files to offer.
     pub fn learned(&self, learned: &Learned, served: Option<(u64, &[&str])>) -> String {
         let record = &learned.record;
-        let regret = record.regret_bound.map(|bound| format!("No design is better by more than {}% of the range of any objective of the template that fits the answers.", show(100.0 * bound)));
+        let regret =
+            record.regret_in_words().map(|words| format!("Another design could be better by {words}."));
         let summary = format!(
             "{}; {}.",
             crate::base::text::count(record.steps.len(), "answer"),

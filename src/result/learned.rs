@@ -53,6 +53,16 @@ pub struct StepMetrics {
     pub best: Named,
 }
 
+impl LearnRecord {
+    /// The regret bound for people, rounded up so that it is still a bound.
+    pub fn regret_in_words(&self) -> Option<String> {
+        let percent = (self.regret_bound? * 1e4).ceil() / 100.0;
+        Some(format!(
+            "at most {percent}% of the range, under any objective of the template that fits the answers"
+        ))
+    }
+}
+
 impl StepRecord {
     fn new(problem: &Problem, Step { query, answer, best, seconds, calls }: &Step) -> Self {
         let [plain, exact] = [plain_metrics, exact_metrics].map(|write| {

@@ -114,9 +114,6 @@ impl Search<'_> {
                     None => return self.found.bound = to_beat.cloned().map_or(Bound::Infeasible, Bound::At),
                 },
                 Outcome::Sat(model, supremum) => {
-                    let reached = evaluate(&linear.formula.terms, &model, &[], &Network::default())
-                        .get(linear.goals[0])
-                        .clone();
                     if supremum == Supremum::Infinite {
                         self.consider(model);
                         if self.widen_knots() {
@@ -124,25 +121,15 @@ impl Search<'_> {
                         }
                         return self.found.bound = Bound::Infinite;
                     }
+                    let (model, claimed) = self.attained(&mut linear, model, supremum, target.as_ref());
                     let was_refined = self.consider(model);
-                    if target
-                        .as_ref()
-                        .is_some_and(|target| self.found.best.as_ref().is_none_or(|(_, best)| best < target))
-                    {
-                        // Where the optimum is not attained, Optimize's model need not even be one.
-                        self.consider_any(
-                            self.solver.check(Query { effort, ..Query::new(&linear.formula, &hard) }).model(),
-                        );
-                    }
-                    let claimed =
-                        if let Supremum::Finite(claimed) = supremum { claimed.max(reached) } else { reached };
-                    if needs_bound && !self.confirm(&mut linear, claimed) {
+                    if needs_bound && !self.confirm(&mut linear, claimed.clone()) {
                         return;
                     }
                     if was_refined {
                         continue;
                     }
-                    if !needs_bound || (!self.knots.is_empty() && self.found.bound != Bound::Unknown) {
+                    if !needs_bound || (!self.knots.is_empty() && self.found.bound == Bound::At(claimed)) {
                         return;
                     }
                 }
@@ -158,6 +145,30 @@ impl Search<'_> {
                 _ => best + &step,
             });
         }
+    }
+
+    /// Optimize's claim, with a model that reaches it or else `target`. Its own may reach neither, or be no model.
+    fn attained(
+        &self,
+        linear: &mut Linearised,
+        model: Vec<Rat>,
+        supremum: Supremum,
+        target: Option<&Rat>,
+    ) -> (Vec<Rat>, Rat) {
+        let values = evaluate(&linear.formula.terms, &model, &[], &Network::default());
+        let reached = values.get(linear.goals[0]).clone();
+        let is_model = linear.hard.iter().all(|&hard| values.holds(hard));
+        let claimed = if let Supremum::Finite(claimed) = supremum { claimed } else { reached.clone() };
+        if is_model && reached >= claimed {
+            return (model, reached);
+        }
+        let better = [&claimed].into_iter().chain(target).find_map(|threshold| {
+            let hard = linear.with(Some(threshold), false);
+            self.solver
+                .check(Query { effort: self.task.effort, ..Query::new(&linear.formula, &hard) })
+                .model()
+        });
+        (better.unwrap_or(model), claimed)
     }
 
     /// Checks that nothing beats `claimed`. It is false if the check was stopped.

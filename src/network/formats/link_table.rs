@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::attributes::{self, Measure, fold};
 use crate::base::error::Result;
 use crate::base::table::{Row, Table};
@@ -54,6 +56,7 @@ pub fn read(source: &Source) -> Result<Option<Draft>> {
         });
     }
     capacity.note_mixed_units(&table, source);
+    note_similar_names(&draft.nodes, source);
     let mut has_opposite = vec![false; edges.len()];
     for (first, second) in opposite_pairs(edges.iter().map(|edge| (edge.src, edge.dst))) {
         (has_opposite[first], has_opposite[second]) = (true, true);
@@ -62,6 +65,18 @@ pub fn read(source: &Source) -> Result<Option<Draft>> {
         if has_opposite { draft.links.push(edge) } else { draft.add_two_way(edge) }
     }
     Ok(Some(draft))
+}
+
+/// A link list declares no nodes, so a slip in a name makes a new one.
+fn note_similar_names(nodes: &[Node], source: &Source) {
+    let mut seen = HashMap::new();
+    let similar = nodes.iter().find_map(|node| {
+        let plain: String = node.name.nfkc().collect();
+        seen.insert(plain.trim_end_matches(['.', ',', ';']).to_lowercase(), &node.name).zip(Some(&node.name))
+    });
+    if let Some((first, second)) = similar {
+        log::warn!("{}: {first:?} and {second:?} look alike, and were read as two nodes", source.name);
+    }
 }
 
 /// Whether a row is a header with a source and a target.

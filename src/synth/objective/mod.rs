@@ -9,7 +9,7 @@ pub mod preference;
 pub mod prior;
 pub mod space;
 mod splits;
-mod templates;
+pub mod templates;
 pub mod walk;
 
 #[cfg(test)]

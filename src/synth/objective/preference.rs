@@ -1,5 +1,8 @@
 //! What an answer says about the objective, and whether an objective agrees.
 
+use rand::RngExt;
+
+use crate::base::random::Rng;
 use crate::base::rational::{Rat, RatExt, decimal};
 use crate::problem::Sense;
 use crate::problem::objective::{Objective, Range};
@@ -53,6 +56,19 @@ impl Yardstick {
         };
         preferences.iter().map(agrees).collect()
     }
+}
+
+/// What `hidden` says of pairs drawn evenly from `ranges`, for measuring a fit.
+pub fn random_pairs(hidden: &Objective, ranges: &[Range], count: usize, rng: &mut Rng) -> Vec<Preference> {
+    let mut draw =
+        |range: &Range| range.toward_best(Sense::Maximize, f64::from(rng.random_range(0..10_000)) / 1e4);
+    let pair = |_| {
+        let mut both: [Vec<Rat>; 2] = [(); 2].map(|()| ranges.iter().map(&mut draw).collect());
+        both.sort_by_key(|metrics| hidden.value(metrics));
+        let [second, first] = both;
+        Preference { first, relation: Relation::Better, second }
+    };
+    (0..count).map(pair).collect()
 }
 
 /// The items whose place is marked in `kept`.

@@ -3,39 +3,26 @@ use rand::RngExt;
 
 use super::fit::Fit;
 use super::fitting::{Fitting, MARGIN, random_objectives};
-use super::preference::{Preference, Relation, Yardstick};
+use super::preference::{Preference, Relation, Yardstick, random_pairs};
 use super::space::Space;
 use super::templates::{TWO_SEGMENT, built_in};
 use crate::base::random::{Rng, Stream, seeded};
 use crate::base::rational::{Rat, RatExt, ratio};
 use crate::problem::Sense;
-use crate::problem::objective::{Objective, Range};
+use crate::problem::objective::Range;
 use crate::solver::{Solver, SolverOptions};
 
 const SENSES: [Sense; 2] = [Sense::Maximize, Sense::Minimize];
+const RANGES: [Range; 2] = [Range { low: 0.0, high: 1000.0 }, Range { low: 0.0, high: 50.0 }];
 
 fn setup(seed: u64) -> (Space, Rng, Solver) {
     let (mut rng, solver) = (seeded(seed, Stream::Learner), Solver::new(&SolverOptions::default()).unwrap());
-    let yardstick = Yardstick {
-        senses: SENSES.to_vec(),
-        ranges: vec![Range { low: 0.0, high: 1000.0 }, Range { low: 0.0, high: 50.0 }],
-    };
+    let yardstick = Yardstick { senses: SENSES.to_vec(), ranges: RANGES.to_vec() };
     (
         Space::new(Some(built_in(TWO_SEGMENT, &SENSES)), &yardstick, true, &mut rng, &solver).unwrap(),
         rng,
         solver,
     )
-}
-
-fn pairs(hidden: &Objective, count: usize, rng: &mut Rng) -> Vec<Preference> {
-    let pair = |_| {
-        let mut both = [(); 2]
-            .map(|()| vec![ratio(rng.random_range(0..10_000), 10), ratio(rng.random_range(0..5000), 100)]);
-        both.sort_by_key(|metrics| hidden.value(metrics));
-        let [second, first] = both;
-        Preference { first, relation: Relation::Better, second }
-    };
-    (0..count).map(pair).collect()
 }
 
 /// The Kolmogorov–Smirnov distance between two samples.
@@ -51,7 +38,7 @@ fn syn_obj_is_spread_like_rejection_sampling() {
     let (space, mut rng, solver) = setup(5);
     let (prior, rng) = (&space.prior, &mut rng);
     let hidden = random_objectives(prior, 1, rng, &solver).remove(0);
-    let answers = pairs(&hidden, 25, rng);
+    let answers = random_pairs(&hidden, &RANGES, 25, rng);
     let (fitting, all) = (Fitting::new(prior, &answers), vec![true; answers.len()]);
     let syn_obj = |draw: Vec<f64>| fitting.syn_obj(&draw, &all, MARGIN, &solver);
     let fits = |holes: &Vec<Rat>| {
@@ -82,7 +69,7 @@ fn syn_obj_is_spread_like_rejection_sampling() {
 fn freed_thresholds_fit_what_drawn_ones_cannot() {
     let (space, mut rng, solver) = setup(2);
     let hidden = space.prior.template.instantiate(&[10, 9, 3, 1, 10, 7].map(|tenths| ratio(tenths, 10)));
-    let answers = pairs(&hidden, 40, &mut rng);
+    let answers = random_pairs(&hidden, &RANGES, 40, &mut rng);
     let (fitting, all) = (Fitting::new(&space.prior, &answers), vec![true; 40]);
     assert_eq!(fitting.syn_obj(&[0.5, 0.2, 1.0, 0.5, 0.5, 1.0], &all, MARGIN, &solver), None);
     assert_eq!(fitting.most(&all, false, &solver).unwrap().kept, all);
@@ -95,10 +82,16 @@ fn fit_predicts_unseen_pairs() {
         for seed in 0..8 {
             let (space, mut rng, solver) = setup(seed);
             let hidden = random_objectives(&space.prior, 1, &mut rng, &solver).remove(0);
-            let fit = Fit::new(template.clone(), SENSES.to_vec(), &pairs(&hidden, 100, &mut rng), 0, &solver)
-                .unwrap();
+            let fit = Fit::new(
+                template.clone(),
+                SENSES.to_vec(),
+                &random_pairs(&hidden, &RANGES, 100, &mut rng),
+                0,
+                &solver,
+            )
+            .unwrap();
             assert_eq!(fit.violated, [0; 0], "seed {seed}");
-            right += pairs(&hidden, 500, &mut rng)
+            right += random_pairs(&hidden, &RANGES, 500, &mut rng)
                 .iter()
                 .filter(|pair| fit.compare(&pair.first, &pair.second).is_gt())
                 .count();
