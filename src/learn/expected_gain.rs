@@ -92,6 +92,14 @@ impl Committee {
         self.walkers.iter().zip(&self.spans).map(worth).collect()
     }
 
+    /// The walker, among those that fit, that thinks most of `point` beside `best`.
+    fn keenest(&mut self, point: &[f64], best: &[f64], fits: &[bool]) -> Option<Walker> {
+        let leanings =
+            self.rewards(point).into_iter().zip(self.rewards(best)).map(|(point, best)| point - best);
+        let fitting = itertools::izip!(leanings, &self.walkers, fits).filter(|(.., fits)| **fits);
+        fitting.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, walker, _)| walker.clone())
+    }
+
     /// Adds the programs that are worth asking about to `ranked`, largest mean gain first. Each comes with
     /// every walker's gain from it, which is zero where the walker prefers the running best.
     fn rank(
@@ -192,6 +200,17 @@ pub fn next_query(round: &mut Round, trust: Trust) -> Result<Option<Query>> {
     };
     if ranked.iter().any(|(gains, _)| is_wanted(gains)) {
         return round.propose(&ranked[0].1).map(Some);
+    }
+    // Before giving up, hear the walkers who lean furthest toward each anchor.
+    let anchors: Vec<Vec<f64>> = round.designs.anchors.iter().map(|anchor| anchor.point()).collect();
+    let leaning: Vec<Walker> = anchors
+        .iter()
+        .filter_map(|anchor| committee.keenest(anchor, &round.running_best.point(), &fits))
+        .collect();
+    let extremes = optima(round, &leaning, Effort::Shown);
+    ranked = committee.rank(round, extremes, ranked);
+    if let Some((_, program)) = ranked.iter().find(|(gains, _)| is_wanted(gains)) {
+        return round.propose(program).map(Some);
     }
     // The walkers may have missed a corner of the region, which Z3 would not.
     let draws = round.draws(LAST_CHANCES);

@@ -1,6 +1,7 @@
 //! What a sketch compiles to: our own exact terms, constraints and metrics, and their evaluator.
 
 pub mod eval;
+pub mod intervals;
 pub mod logarithm;
 pub mod lp;
 pub mod objective;

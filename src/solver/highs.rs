@@ -14,6 +14,8 @@ const DUAL_SIMPLEX: HighsInt = 1;
 const PRIMAL_SIMPLEX: HighsInt = 4;
 /// Below this many columns, presolve costs more than it saves.
 const WORTH_PRESOLVING: usize = 2000;
+/// Nodes of branch and bound. A count, unlike a time limit, ends every run at the same place.
+const NODES: HighsInt = 2000;
 
 pub struct Hinter {
     highs: *mut c_void,
@@ -39,19 +41,21 @@ impl Drop for Hinter {
 
 // SAFETY, for the calls below: `self.highs` is alive, and every array is as long as the count passed with it.
 impl Hinter {
-    pub(super) fn new(lp: &Lp) -> Option<Self> {
+    pub(super) fn new(lp: &Lp, whole: &[usize]) -> Option<Self> {
         let units = column_units(lp);
         let mut hinter = Self {
             highs: unsafe { Highs_create() },
-            shifts: Shifts::new(lp),
+            shifts: if whole.is_empty() { Shifts::new(lp) } else { Shifts::none(lp) },
             is_scaled: units.is_some(),
             column_units: units.unwrap_or_else(|| vec![1.0; lp.columns.len()]),
             row_units: Vec::new(),
             is_feasible: false,
         };
+        whole.iter().for_each(|&column| hinter.column_units[column] = 1.0);
         unsafe {
             Highs_setBoolOptionValue(hinter.highs, c"output_flag".as_ptr(), 0);
-            let presolve = if lp.columns.len() >= WORTH_PRESOLVING { c"on" } else { c"off" };
+            let presolve =
+                if lp.columns.len() >= WORTH_PRESOLVING || !whole.is_empty() { c"on" } else { c"off" };
             Highs_setStringOptionValue(hinter.highs, c"presolve".as_ptr(), presolve.as_ptr());
             Highs_setDoubleOptionValue(hinter.highs, c"small_matrix_value".as_ptr(), 1e-12);
             // Tight, so that the basis is nearly always exactly optimal too.
@@ -67,6 +71,9 @@ impl Hinter {
         let (lower, upper): (Vec<f64>, Vec<f64>) = hinter.column_units.iter().enumerate().map(scaled).unzip();
         let status =
             unsafe { Highs_addVars(hinter.highs, lower.len() as HighsInt, lower.as_ptr(), upper.as_ptr()) };
+        for &column in whole {
+            unsafe { Highs_changeColIntegrality(hinter.highs, column as HighsInt, kHighsVarTypeInteger) };
+        }
         hinter.add_rows(lp);
         (status != STATUS_ERROR && !lower.is_empty()).then_some(hinter)
     }
@@ -147,6 +154,39 @@ impl Hinter {
 
     /// An optimal basis, if HiGHS finds one in time.
     pub fn maximize(&mut self, cost: &Linear, budget: &Budget) -> Option<Hint> {
+        let cost_unit = self.run(cost, budget)?;
+        self.is_feasible.then(|| self.read(cost_unit))
+    }
+
+    /// The best columns that branch and bound finds, optimal or not, unless there is no optimum to find.
+    pub(super) fn branch(mut self, cost: &Linear, budget: &Budget) -> Option<Vec<f64>> {
+        self.set(c"mip_max_nodes", NODES);
+        unsafe {
+            // These pay off on long searches, and take most of the time of a short one.
+            for slow in [
+                c"mip_allow_restart",
+                c"mip_heuristic_run_rins",
+                c"mip_heuristic_run_rens",
+                c"mip_heuristic_run_root_reduced_cost",
+                c"mip_heuristic_run_feasibility_jump",
+            ] {
+                Highs_setBoolOptionValue(self.highs, slow.as_ptr(), 0);
+            }
+            Highs_setDoubleOptionValue(self.highs, c"mip_rel_gap".as_ptr(), 1e-7);
+            Highs_setDoubleOptionValue(self.highs, c"mip_feasibility_tolerance".as_ptr(), 1e-7);
+        }
+        let (cost_unit, mut found) = (self.run(cost, budget)?, 0);
+        let status = unsafe {
+            Highs_getIntInfoValue(self.highs, c"primal_solution_status".as_ptr(), &raw mut found);
+            Highs_getModelStatus(self.highs)
+        };
+        let is_unbounded =
+            [kHighsModelStatusUnbounded, kHighsModelStatusUnboundedOrInfeasible].contains(&status);
+        (found == kHighsSolutionStatusFeasible && !is_unbounded).then(|| self.read(cost_unit).columns)
+    }
+
+    /// Gives the unit that the cost was stated in.
+    fn run(&mut self, cost: &Linear, budget: &Budget) -> Option<f64> {
         let (columns, rows) = (self.column_units.len(), self.row_units.len());
         // HiGHS refuses numbers that are too large, which would leave its arrays shorter than ours.
         if unsafe { (Highs_getNumCol(self.highs), Highs_getNumRow(self.highs)) }
@@ -167,12 +207,13 @@ impl Hinter {
         self.is_feasible = unsafe {
             Highs_changeColsCostByRange(self.highs, 0, columns as HighsInt - 1, costs.as_ptr());
             Highs_setCallback(self.highs, Some(interrupt), std::ptr::from_ref(budget).cast_mut().cast());
-            Highs_startCallback(self.highs, kHighsCallbackSimplexInterrupt);
+            let events = [kHighsCallbackSimplexInterrupt, kHighsCallbackMipInterrupt];
+            events.into_iter().for_each(|event| _ = Highs_startCallback(self.highs, event));
             Highs_run(self.highs);
-            Highs_stopCallback(self.highs, kHighsCallbackSimplexInterrupt);
+            events.into_iter().for_each(|event| _ = Highs_stopCallback(self.highs, event));
             Highs_getModelStatus(self.highs) == MODEL_STATUS_OPTIMAL
         };
-        self.is_feasible.then(|| self.read(cost_unit))
+        Some(cost_unit)
     }
 
     fn read(&self, cost_unit: f64) -> Hint {
@@ -210,7 +251,7 @@ unsafe extern "C" fn interrupt(
     input: *mut HighsCallbackDataIn,
     budget: *mut c_void,
 ) {
-    // SAFETY: the callback is active only while `maximize` borrows the budget.
+    // SAFETY: the callback is active only while `run` borrows the budget.
     if let (Some(input), Some(budget)) = unsafe { (input.as_mut(), budget.cast::<Budget>().as_ref()) } {
         input.user_interrupt = c_int::from(budget.is_spent());
     }

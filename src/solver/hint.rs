@@ -2,7 +2,7 @@
 
 #[cfg(feature = "highs")]
 pub use super::highs::Hinter;
-use crate::problem::lp::Lp;
+use crate::problem::lp::{Linear, Lp};
 
 /// Where a column or row stands in the suggested basis.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -24,7 +24,12 @@ pub struct Hint {
 impl super::Solver {
     /// A floating-point copy of `lp`, unless hints are off or HiGHS is not built in.
     pub fn hinter(&self, lp: &Lp) -> Option<Hinter> {
-        self.has_highs().then(|| Hinter::new(lp)).flatten()
+        self.has_highs().then(|| Hinter::new(lp, &[])).flatten()
+    }
+
+    /// The best solution that a short search finds in which the columns `whole` are integers.
+    pub fn branch(&self, lp: &Lp, whole: &[usize], cost: &Linear) -> Option<Vec<f64>> {
+        self.has_highs().then(|| Hinter::new(lp, whole))??.branch(cost, &self.budget)
     }
 }
 
@@ -34,8 +39,12 @@ pub enum Hinter {}
 
 #[cfg(not(feature = "highs"))]
 impl Hinter {
-    fn new(_: &Lp) -> Option<Self> {
+    fn new(_: &Lp, _: &[usize]) -> Option<Self> {
         None
+    }
+
+    fn branch(self, _: &Linear, _: &crate::base::budget::Budget) -> Option<Vec<f64>> {
+        match self {}
     }
 
     pub fn start_from(&mut self, _: &[Standing]) {
@@ -50,11 +59,7 @@ impl Hinter {
         match *self {}
     }
 
-    pub fn maximize(
-        &mut self,
-        _: &crate::problem::lp::Linear,
-        _: &crate::base::budget::Budget,
-    ) -> Option<Hint> {
+    pub fn maximize(&mut self, _: &Linear, _: &crate::base::budget::Budget) -> Option<Hint> {
         match *self {}
     }
 }

@@ -24,14 +24,15 @@ pub struct Shifts {
 }
 
 impl Shifts {
+    pub fn none(lp: &Lp) -> Self {
+        Self { by_column: lp.columns.iter().map(|_| None).collect(), is_spent: vec![false; lp.rows.len()] }
+    }
+
     pub fn new(lp: &Lp) -> Self {
         let mut counts = vec![0; lp.columns.len()];
         lp.rows.iter().flat_map(|row| &row.form.parts).for_each(|(column, _)| counts[*column] += 1);
         let is_dense = |column: usize| counts[column] >= DENSE.max(lp.rows.len() / 50);
-        let mut shifts = Self {
-            by_column: lp.columns.iter().map(|_| None).collect(),
-            is_spent: vec![false; lp.rows.len()],
-        };
+        let mut shifts = Self::none(lp);
         for (row, form) in
             lp.rows.iter().enumerate().filter(|(_, row)| !row.is_equation).map(|(at, row)| (at, &row.form))
         {

@@ -1,9 +1,13 @@
-//! Improve for problems with integers or branches: one direct Z3 Optimize query per objective.
+//! Improve for problems with integers or branches: one Z3 Optimize query per objective, where
+//! HiGHS points if it can, and else over the whole problem.
 
 use std::sync::Arc;
 
 use super::designs::{Effort, Engine, Program, best_for, undominated};
 use super::direct::{self, Bound, Task};
+use super::mixed;
+use super::solve::Goal;
+use crate::base::lanes::LANES;
 use crate::base::random::Rng;
 use crate::base::rational::Rat;
 use crate::problem::objective::{Objective, Range};
@@ -12,6 +16,8 @@ use crate::solver::Solver;
 
 /// Z3's steps for one query: about a quarter of a second. The best model by then is used.
 const EFFORT: u32 = 1_500_000;
+/// Past this many holes only the first objectives of a batch get a query, and the rest choose among known designs.
+const LARGE: usize = 100;
 
 pub struct General {
     problem: Arc<Problem>,
@@ -24,30 +30,34 @@ impl General {
         Self { problem, ranges: Vec::new(), known: Vec::new() }
     }
 
-    fn maximize(
-        &self,
-        objective: &Objective,
-        needs_bound: bool,
-        effort: u32,
-        solver: &Solver,
-    ) -> (Option<Arc<Design>>, Bound) {
-        let (formula, goal) = objective.over_holes(&self.problem);
-        let conditions = self.problem.conditions();
-        let found = direct::maximize(
-            Task { needs_bound, effort: Some(effort), ..Task::new(&formula, &conditions, goal) },
-            solver,
-        );
-        (found.best.and_then(|(holes, _)| self.problem.replay(holes).ok()).map(Arc::new), found.bound)
+    fn with_goal<R>(&self, objective: &Objective, work: impl FnOnce(Goal) -> R) -> R {
+        let (formula, term) = objective.over_holes(&self.problem);
+        work(Goal { problem: &self.problem, formula: &formula, conditions: &self.problem.conditions(), term })
+    }
+
+    /// `None` if the objective has no limit. A careful search confirms that, and closes in on an optimum that is not attained.
+    fn maximize(&self, objective: &Objective, is_careful: bool, solver: &Solver) -> Option<Arc<Design>> {
+        self.with_goal(objective, |goal| {
+            let design = |holes| self.problem.replay(holes).ok().map(Arc::new);
+            mixed::suggest(goal, solver).and_then(design).or_else(|| {
+                let effort = Some(if is_careful { 6 * EFFORT } else { EFFORT });
+                let task = Task {
+                    needs_bound: is_careful,
+                    effort,
+                    ..Task::new(goal.formula, goal.conditions, goal.term)
+                };
+                let found = direct::maximize(task, solver);
+                design(found.best.filter(|_| found.bound != Bound::Infinite)?.0)
+            })
+        })
     }
 }
 
 impl Engine for General {
     fn extremes(&mut self, weights: &[Vec<Rat>], solver: &Solver) -> Vec<Option<Arc<Design>>> {
-        solver.lanes().map(weights, |weights| {
-            let (design, bound) =
-                self.maximize(&Objective::linear(weights.clone()), true, 8 * EFFORT, solver);
-            design.filter(|_| bound != Bound::Infinite)
-        })
+        solver
+            .lanes()
+            .map(weights, |weights| self.maximize(&Objective::linear(weights.clone()), true, solver))
     }
 
     fn anchor(&mut self, anchors: &[Arc<Design>], ranges: &[Range]) {
@@ -64,9 +74,15 @@ impl Engine for General {
         let objectives: Vec<Objective> =
             objectives.iter().map(|objective| undominated(objective, &self.problem, &self.ranges)).collect();
         let is_careful = matches!(effort, Effort::Shown | Effort::Thorough);
-        let found = solver.lanes().map(&objectives, |objective| {
-            self.maximize(objective, is_careful, if is_careful { 4 * EFFORT } else { EFFORT }, solver).0
-        });
+        let solved = match effort {
+            Effort::Reuse | Effort::Question if self.problem.formula.holes.len() > LARGE => {
+                objectives.len().min(2 * LANES)
+            }
+            _ => objectives.len(),
+        };
+        let found = solver
+            .lanes()
+            .map(&objectives[..solved], |objective| self.maximize(objective, is_careful, solver));
         for design in found.into_iter().flatten() {
             if self.known.iter().all(|known| known.metrics() != design.metrics()) {
                 self.known.push(design);
@@ -80,12 +96,18 @@ impl Engine for General {
     }
 
     fn bounds(&mut self, objectives: &[Objective], solver: &Solver) -> Vec<Option<Rat>> {
-        solver.lanes().map(objectives, |objective| {
-            match self.maximize(objective, true, 4 * EFFORT, solver).1 {
-                Bound::At(bound) => Some(bound),
-                _ => None,
-            }
-        })
+        let bound = |objective: &Objective| {
+            // A good design to beat leaves Z3 only the proof.
+            let known = self.known.iter().cloned().chain(self.maximize(objective, false, solver));
+            let to_beat = known.map(|design| objective.value(design.metrics())).max();
+            self.with_goal(objective, |goal| {
+                let task = Task::new(goal.formula, goal.conditions, goal.term);
+                let task =
+                    Task { to_beat: to_beat.as_ref(), needs_bound: true, effort: Some(4 * EFFORT), ..task };
+                if let Bound::At(bound) = direct::maximize(task, solver).bound { Some(bound) } else { None }
+            })
+        };
+        solver.lanes().map(objectives, bound)
     }
 
     fn known(&self) -> &[Arc<Design>] {

@@ -8,6 +8,7 @@ mod general;
 pub mod hull;
 pub mod linear;
 mod master;
+pub mod mixed;
 pub mod objective;
 pub mod routing;
 pub mod solve;

@@ -86,6 +86,8 @@ pub fn maximize(goal: Goal, solver: &Solver) -> Optimum {
             return optimum;
         }
     }
+    let suggested = super::mixed::suggest(goal, &solver.within(solver.budget.share(0.5)));
+    suggested.into_iter().for_each(|holes| optimum.offer(goal, holes));
     let task = Task {
         to_beat: optimum.value(),
         needs_bound: true,
