@@ -16,8 +16,10 @@ use crate::synth::objective::walk::{self, Trust, Walk, Walker};
 
 const WALKERS_PER_LANE: usize = 300;
 /// New objectives before each question, and new random designs.
-const OBJECTIVES: usize = 12;
+const OBJECTIVES: usize = 6;
 const RANDOM_DESIGNS: usize = 2;
+/// Where only Z3 can meet the template's assertions, it makes this many walkers.
+const PROJECTED: usize = 48;
 /// The best candidates are kept for the next question.
 const CARRIED: usize = 40;
 /// When only doubt speaks for a question, it must promise this much gain.
@@ -52,7 +54,7 @@ impl Committee {
         let mut draws: Vec<Vec<f64>> = walks.into_iter().flatten().map(|walker| walker.holes).collect();
         if !prior.can_sample {
             let (kept, solver) = (&round.space.subset.kept, round.solver);
-            draws.truncate(4 * OBJECTIVES);
+            draws.truncate(PROJECTED);
             let projected = round.solver.lanes().map(&draws, |draw| all.syn_obj(draw, kept, MARGIN, solver));
             draws = projected
                 .into_iter()

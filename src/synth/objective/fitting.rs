@@ -122,18 +122,29 @@ impl<'a> Fitting<'a> {
         let draw = self.prior.exact(draw);
         let (mut formula, conditions) = self.conditions(margin);
         let roots = [only(&conditions, kept), vec![self.base(&mut formula)]].concat();
-        let (mut formula, mut hard) = self.fixed(&formula, &roots, &draw);
-        let mut distances = Vec::new();
-        for (at, drawn) in draw.iter().enumerate().filter(|(at, _)| !self.prior.thresholds[*at]) {
-            let (hole, distance) = (formula.hole(at), formula.add_hole(Hole::non_negative()));
-            let terms = &mut formula.terms;
-            let offset = terms.shift(hole, -drawn);
-            hard.extend([offset, terms.neg(offset)].map(|side| terms.le(side, distance)));
-            distances.push((distance, -rounded(1.0 / self.prior.width(at), 2)));
-        }
-        let nearness = formula.terms.sum(Rat::ZERO, distances);
-        let query = Query { goals: &[nearness], effort: Some(4 * EFFORT), ..Query::new(&formula, &hard) };
-        Some(self.completed(solver.serving(Role::SynObj).optimize(query).model()?, &draw))
+        // Each hole is its draw plus a step up less a step down. Z3 starts from zero, and so from the draw.
+        let (mut moved, mut steps) = (Formula::default(), Vec::new());
+        let mut around = |(at, (hole, drawn)): (usize, (&Hole, &Rat))| {
+            if self.prior.thresholds[at] {
+                return moved.terms.fixed(hole.sort, drawn);
+            }
+            let [up, down] = [&hole.upper, &hole.lower].map(|end| {
+                let upper = end.as_ref().map(|end| (end - drawn).magnitude());
+                moved.add_hole(Hole { sort: hole.sort, lower: Some(Rat::ZERO), upper })
+            });
+            steps.extend([up, down].map(|step| (step, -rounded(1.0 / self.prior.width(at), 2))));
+            moved.terms.sum(drawn.clone(), [(up, Rat::ONE), (down, Rat::NEG_ONE)])
+        };
+        let holes: Vec<Id> = formula.holes.iter().zip(&draw).enumerate().map(&mut around).collect();
+        let copies = formula.terms.copy(roots.iter().copied(), &mut moved, |_, _, term, _| {
+            if let Term::Hole(at, _) = *term { Some(holes[at]) } else { None }
+        });
+        let hard: Vec<Id> = roots.iter().map(|&root| copies[root]).collect();
+        let nearness = moved.terms.sum(Rat::ZERO, steps);
+        let query = Query { goals: &[nearness], effort: Some(4 * EFFORT), ..Query::new(&moved, &hard) };
+        let model = solver.serving(Role::SynObj).optimize(query).model()?;
+        let values = evaluate(&moved.terms, &model, &[], &Network::default());
+        Some(holes.into_iter().map(|hole| values.get(hole).clone()).collect())
     }
 
     /// The largest set of answers that fit with the thresholds of `draw`, and hole values that fit them.

@@ -141,7 +141,8 @@ fn thresholds(template: &Template) -> Vec<bool> {
             _ => {}
         }
     }
-    let mut thresholds = vec![false; template.formula.holes.len()];
+    let mut thresholds: Vec<bool> =
+        template.formula.holes.iter().map(|hole| hole.sort == Sort::Bool).collect();
     for (_, term) in terms.reachable(bent) {
         if let Term::Hole(index, _) = term {
             thresholds[*index] = true;
