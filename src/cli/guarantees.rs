@@ -9,7 +9,7 @@ use crate::proof::guarantees::{Finding, guarantees};
 use crate::solver::Solver;
 
 /// How long witnesses are sought when no limit is given.
-const PATIENCE: Duration = Duration::from_secs(60);
+const PATIENCE: Duration = Duration::from_secs(30);
 
 /// Say which of the paper's conditions hold, and the bound on quality that follows
 #[derive(clap::Args)]

@@ -12,6 +12,7 @@ use crate::base::rational::RatExt;
 use crate::problem::tape::Tape;
 use crate::synth::designs::{Effort, Program};
 use crate::synth::objective::fitting::{Fitting, MARGIN};
+use crate::synth::objective::preference::only;
 use crate::synth::objective::walk::{self, Trust, Walk, Walker};
 
 const WALKERS_PER_LANE: usize = 300;
@@ -24,6 +25,8 @@ const PROJECTED: usize = 48;
 const CARRIED: usize = 40;
 /// When only doubt speaks for a question, it must promise this much gain.
 const WORTH_DOUBTING: f64 = 0.002;
+/// Further searches before the run stops early.
+const RETRIES: usize = 4;
 /// Designs that Z3 is asked about directly before the run stops early.
 const LAST_CHANCES: usize = 16;
 
@@ -209,10 +212,14 @@ pub fn next_query(round: &mut Round, trust: Trust) -> Result<Option<Query>> {
         .iter()
         .filter_map(|anchor| committee.keenest(anchor, &round.running_best.point(), &fits))
         .collect();
-    let extremes = optima(round, &leaning, Effort::Shown);
-    ranked = committee.rank(round, extremes, ranked);
-    if let Some((_, program)) = ranked.iter().find(|(gains, _)| is_wanted(gains)) {
-        return round.propose(program).map(Some);
+    // Then a few others, since a search that is not exhaustive may do better on another try.
+    let others = only(&committee.walkers, &fits);
+    for walkers in [&leaning[..]].into_iter().chain(others.rchunks(LANES).take(RETRIES)) {
+        let found = optima(round, walkers, Effort::Shown);
+        ranked = committee.rank(round, found, ranked);
+        if let Some((_, program)) = ranked.iter().find(|(gains, _)| is_wanted(gains)) {
+            return round.propose(program).map(Some);
+        }
     }
     // The walkers may have missed a corner of the region, which Z3 would not.
     let draws = round.draws(LAST_CHANCES);
