@@ -83,6 +83,11 @@ fn a_run_that_fails_is_recorded_and_the_rest_go_on() {
     let summary = ok(&["experiment", &plan, "--out", &scratch.path("out")]);
     assert_eq!((number(&summary["runs"]), number(&summary["failed"])), (2.0, 1.0));
     assert!(std::fs::read_to_string(scratch.path("out/runs.csv")).unwrap().contains("too much"));
+    // Once the sketch is mended it runs, and when it changes again its old record no longer counts.
+    for (sketch, failed) in [("maximize m = ??(0, 1);", 0), ("not a sketch", 1)] {
+        scratch.file("none.sk", sketch);
+        assert_eq!(ok(&["experiment", &plan, "--out", &scratch.path("out")])["failed"], failed);
+    }
     run(&["experiment", &scratch.file("bad.toml", "scenarios = ['mcf']\nsedes = 3\n")])
         .fails(2, &["bad.toml:2:1", "sedes"]);
 }

@@ -64,11 +64,20 @@ fn clia_prefers_the_simplest_shape_and_uses_and_or() {
 }
 
 #[test]
+fn one_wild_value_costs_no_row() {
+    let scratch = Scratch::new();
+    let file =
+        scratch.file("wild.csv", "a.x,a.y,b.x,b.y,answer\n10000000000,5,3,5,a\n10,1,5,2,a\n5,3,6,1,a\n");
+    assert_eq!(ok(&["fit", &file, "--template", "linear"])["violated"], json!([]));
+}
+
+#[test]
 fn bad_tables_are_explained() {
     let scratch = Scratch::new();
     let fit = |text: &str, options: &[&str]| run(&[&["fit", &scratch.file("p.csv", text)], options].concat());
     fit("a.x,b.x,answer\n1,2,yes\n", &[]).fails(2, &["p.csv:2", "\"yes\" is not a, b or tie"]);
     fit("a.x,a.y,b.x,answer\n1,2,3,a\n", &[]).fails(2, &["p.csv:1", "\"b.y\" is missing"]);
+    fit("a.x,b.x,answer\n1,2,b\n-5,5,b\n", &["--template", "log"]).fails(2, &["row 2 has a negative value"]);
     fit("a.x,b.x,answer\n1,,a\n", &[]).fails(2, &["p.csv:2", "b.x"]);
     fit("a.delay,b.delay,answer\n1,2,a\n", &["--minimize", "dealy"]).fails(2, &["dealy", "\"delay\""]);
     fit("a.x,b.x,answer\n1,2,a\n", &["--template", "cubic"]).fails(2, &["cubic", "two-segment"]);

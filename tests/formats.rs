@@ -130,6 +130,23 @@ fn units_and_directions_in_a_link_list() {
 }
 
 #[test]
+fn units_in_attribute_names_count_and_a_layout_is_no_map() {
+    let text = json!({
+        "nodes": [{"id": 1, "pos": [0.1, 0.9]}, {"id": 2, "pos": [0.5, 0.2]}, {"id": 3, "pos": [0, 0]}],
+        "edges": [{"source": 1, "target": 2, "delay_us": 500, "capacity_gbps": 10}, {"source": 2, "target": 3}],
+    });
+    let scratch = Scratch::new();
+    let demands = scratch.file("demands.csv", "source,target,demand\n1,2,4\n# 1,3,5\n");
+    let ran = run(&["network", &scratch.file("net.json", text.to_string()), "--demands", &demands]);
+    let network = ran.json(0);
+    assert!(list(&network["links"]).iter().all(|link| link["latency"] == 0.5 && link["capacity"] == 1e10));
+    assert_eq!(list(&network["flows"]).len(), 1);
+    for note in ["not degrees", "the same unit", "skipped 1 row"] {
+        assert!(ran.err.contains(note), "{}", ran.err);
+    }
+}
+
+#[test]
 fn what_is_wrong_or_ambiguous_is_named() {
     let scratch = Scratch::new();
     let topologies = [

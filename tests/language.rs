@@ -61,6 +61,10 @@ fn branches_on_holes_merge_what_they_assign_assert_and_return() {
         ),
         ("int x[0..3] = ??(0, 5); maximize m = min(i in 0..3 if x[i] > 2: 10 - x[i]);", 7.0),
         ("int p[0..3] = {4, 9, 7}; int i = ??; maximize m = p[i] + i;", 10.0),
+        (
+            "real f() { return ??(0, 1); } real a = f(); real x[0..2] = {f(), ??(0, 1)}; maximize m = a + x[0] + x[1];",
+            3.0,
+        ),
         ("real x = ??(-inf, 4); real y = ??(0, x); maximize m = y + ??(1, 2);", 6.0),
     ];
     for (text, value) in cases {
@@ -108,6 +112,8 @@ fn errors_show_the_place_and_the_cause() {
         ("real é = 1 / 0;", "1:12", "division by zero"),
         ("real x[0..9999999999] = ??;", "1:8", "limit"),
         ("for (i in 0..100000) for (j in 0..1000000000) {}", "1:32", "limit"),
+        ("real x = sum(i in 1..200000: 1 / i);", "1:10", "bits"),
+        ("maximize m = 1; template t { return ??(-1e308, 1e308) * m; }", "1:37", "must stay within"),
         ("real x = 3; for (i in 0..99) x = x * x;", "1:36", "limit"),
         (&format!("real x = {}1;", "(".repeat(50_000)), "1:210", "limit"),
     ];

@@ -162,6 +162,27 @@ fn other_sketches_and_templates_learn_too() {
     let result = ok(&["learn", &Scratch::new().file("line.sk", on_a_line), "--oracle", "a + 9 * b"]);
     assert_eq!(result["design"]["metrics"], json!({"a": 0.0, "b": 1.0}));
 
+    let own_flow = "real bw[flows] = ??(0, 1); real flow(Link l) { return l.capacity; } assert sum(f in flows: bw[f]) <= flow(link(0)) / 1000; maximize got[f in flows] = bw[f];";
+    let network = [sample("square.csv"), "--demands".into(), sample("demands.csv")];
+    assert!(verifies(&ok(&[
+        "learn",
+        &Scratch::new().file("own.sk", own_flow),
+        "-t",
+        &network[0],
+        &network[1],
+        &network[2],
+        "--oracle",
+        "got[flow(1)]",
+        "--queries",
+        "1"
+    ])));
+
+    // Nearly all of this prior wants no `a` at all, so only Z3 finds the objectives that do.
+    let lopsided =
+        "real x = ??(0, 1); maximize a = x; minimize b = 20 * x; template t { return a - ??(0, 1000) * b; }";
+    let result = ok(&["learn", &Scratch::new().file("lopsided.sk", lopsided), "--oracle", "a - 0.01 * b"]);
+    assert_eq!(result["design"]["metrics"]["a"], 1.0);
+
     // No linear objective says yes to everything that it is shown, so CLIA must grow.
     let grown = learn(&[
         "--teacher-cmd",

@@ -82,6 +82,31 @@ fn learning_weights_queries_z3_before_every_question() {
     );
 }
 
+#[test]
+fn routings_beside_branches_baselines_and_other_holes() {
+    let (scratch, square) = (Scratch::new(), sample("square.csv"));
+    let with = |command: &str, text: &str, options: &[&str]| {
+        run(&[&[command, &scratch.file("test.sk", text), "-t", &square], options].concat())
+    };
+    let unused = "int w[links] = ??(0, 3); bool on = ??; if (on) { Routing r = ecmp(w); assert r.latency <= 5; } minimize m = sum(l in links: w[l]);";
+    assert_eq!(with("solve", unused, &["--minimize", "m"]).json(0)["value"], 0.0);
+
+    let only_real_weights_escape = format!(
+        "{ROUTED} real y = ??(0, inf); assert y <= 5 || 2 * weight[link(0)] == 2 * weight[link(1)] + 1; maximize m = y;"
+    );
+    let result = with("solve", &only_real_weights_escape, &["--maximize", "m"]).json(0);
+    assert_eq!((&result["status"], number(&result["value"])), (&json!("optimal"), 5.0));
+    with("learn", &format!("{ROUTED} maximize spare = ??(0, inf);"), &["--oracle", "spare"])
+        .fails(1, &["`spare` is unbounded"]);
+
+    let beside_today = format!(
+        "int now[l in links] = l.weight; Routing today = ecmp(now); {ROUTED} assert r.latency <= 2 * today.latency;"
+    );
+    let result = with("solve", &beside_today, &["--minimize", "utilization"]).json(0);
+    let exported = ok(&["export", &scratch.file("result.json", result.to_string()), "--format", "csv"]);
+    assert_eq!(exported["weights"], result["design"]["holes"]["weight"]);
+}
+
 fn exported(scratch: &Scratch, names: [&str; 3], interface: &str, format: &str) -> Ran {
     let link = |(src, dst): (usize, usize)| json!({"src": src, "dst": dst, "interface": if (src, dst) == (0, 2) { json!(interface) } else { Value::Null }});
     let network = json!({"nodes": (names.map(|name| json!({"name": name}))), "links": ([(0, 1), (1, 0), (1, 2), (2, 1), (0, 2), (2, 0)].map(link))});

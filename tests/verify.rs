@@ -100,6 +100,13 @@ fn the_embedded_sketch_and_network_are_what_is_checked() {
         let ran = run(&["verify", &scratch.file("result.json", text.replace(old, new))]);
         assert!(ran.code == 1 && ran.out.contains(cause), "{old}: {}", ran.out);
     }
+    let mut uncertified: Value = serde_json::from_str(&text).unwrap();
+    uncertified["certificate"] = Value::Null;
+    assert!(
+        run(&["verify", &scratch.file("result.json", uncertified.to_string())])
+            .out
+            .contains("needs a certificate")
+    );
     run(&["verify", &sample("topology-v1.json")]).fails(2, &["is not a result"]);
 }
 

@@ -42,7 +42,11 @@ impl<'a> Table<'a> {
             log::warn!("{}: skipped {} above the header", source.name, count(at, "line"));
         }
         // Two exports pasted together repeat their header.
-        let rows: Vec<Row> = rows.filter(|row| row.cells != header.cells).collect();
+        let rows = rows.filter(|row| row.cells != header.cells);
+        let (comments, rows): (Vec<Row>, Vec<Row>) = rows.partition(|row| row.cell(0).starts_with("# "));
+        if !comments.is_empty() {
+            log::warn!("{}: skipped {} beginning with \"# \"", source.name, count(comments.len(), "row"));
+        }
         if let Some(row) = rows.iter().find(|row| row.cells.len() > header.cells.len()) {
             let (found, expected) = (row.cells.len(), header.cells.len());
             let cause = "quote a cell that holds the delimiter, such as a decimal comma";

@@ -38,7 +38,8 @@ pub fn run(args: &Args, json: bool) -> Result<Exit> {
     let found = optimum(problem, &Objective::linear([]), &solver);
     let conflict = (found.bound == Bound::Infeasible).then(|| conflict::explain(problem, &solver));
     let is_feasible = (conflict.is_some() || found.best.is_some()).then_some(conflict.is_none());
-    let suspects = (0..problem.metrics.len()).filter(|_| is_feasible == Some(true) && !problem.has_routing());
+    let suspects =
+        (0..problem.metrics.len()).filter(|_| is_feasible == Some(true) && problem.formula.has_open_hole());
     let unbounded = unbounded_metrics(
         problem,
         suspects,

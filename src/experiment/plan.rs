@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::error::Result;
 use crate::base::text::Source;
+use crate::learn::journal::digest;
 use crate::learn::{Recovery, Strategy};
 
 const VERSION: u32 = 1;
@@ -42,6 +43,9 @@ pub struct Place {
     pub network: String,
     pub core: bool,
     pub reference: usize,
+    /// A digest of the files named, so that records of their earlier contents are not taken for these runs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub contents: Option<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -79,7 +83,7 @@ impl Run {
             stem(network),
             self.strategy,
             self.seed,
-            &crate::learn::journal::digest(self)[..10]
+            &digest(self)[..10]
         )
     }
 }
@@ -103,11 +107,12 @@ impl Plan {
             return Err(source
                 .error(format!("has format version {version}, and this release reads version {VERSION}")));
         }
+        let folders: Vec<PathBuf> = path.parent().into_iter().chain(networks).map(Path::to_owned).collect();
         let grids = if top.grid.is_empty() { std::slice::from_ref(&top) } else { &top.grid };
         let named = |(at, grid): (usize, &Grid)| {
             Ok((
                 stem(grid.name.as_deref().unwrap_or(&format!("grid{}", at + 1))),
-                grid.runs(&top).map_err(|cause| source.error(cause))?,
+                grid.runs(&top, &folders).map_err(|cause| source.error(cause))?,
             ))
         };
         let grids: Vec<(String, Vec<Run>)> = grids.iter().enumerate().map(named).collect::<Result<_>>()?;
@@ -117,25 +122,21 @@ impl Plan {
         let mut runs: Vec<Run> =
             grids.iter().flat_map(|(_, runs)| runs).unique_by(|run| run.name()).cloned().collect();
         runs.sort_by_cached_key(|run| format!("{:?}", run.place));
-        Ok(Self {
-            grids,
-            runs,
-            folders: path.parent().into_iter().chain(networks).map(Path::to_owned).collect(),
-        })
+        Ok(Self { grids, runs, folders })
     }
 
     /// The file that `name` stands for, or the name itself, which may be a shipped one.
     pub fn locate(&self, name: &str) -> PathBuf {
-        self.folders
-            .iter()
-            .map(|folder| folder.join(name))
-            .find(|path| path.is_file())
-            .unwrap_or_else(|| name.into())
+        locate(&self.folders, name)
     }
 }
 
+fn locate(folders: &[PathBuf], name: &str) -> PathBuf {
+    folders.iter().map(|folder| folder.join(name)).find(|path| path.is_file()).unwrap_or_else(|| name.into())
+}
+
 impl Grid {
-    fn runs(&self, top: &Grid) -> Result<Vec<Run>, String> {
+    fn runs(&self, top: &Grid, folders: &[PathBuf]) -> Result<Vec<Run>, String> {
         macro_rules! key {
             ($key:ident) => {
                 self.$key.clone().or(top.$key.clone())
@@ -168,7 +169,11 @@ impl Grid {
             } else {
                 vec![None]
             };
-            let place = Place { scenario: scenario.clone(), network: network.clone(), core, reference };
+            let files = [scenario, network]
+                .map(|name| Source::read(&locate(folders, name)).ok().map(|source| source.text));
+            let contents = files.iter().any(Option::is_some).then(|| digest(&files));
+            let place =
+                Place { scenario: scenario.clone(), network: network.clone(), core, reference, contents };
             let run = |(thresh, seed)| Run {
                 place: place.clone(),
                 strategy,

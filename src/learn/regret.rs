@@ -4,7 +4,8 @@
 //! anchor. The regret is at most the share `t` of the range when `M(w) - w(b) <= t * (M(w) - w(a))`.
 //! If the template is linear in `w`, the difference of the two sides is convex, so it is enough that
 //! this holds at the vertices of the region that fits the answers. The range runs down to the worst
-//! anchor, so the region is first split by which anchor that is.
+//! anchor, so the region is first split by which anchor that is. Where `b` is worse still, the range
+//! runs down to `b`, and the share is 1.
 
 use std::collections::BTreeMap;
 

@@ -8,7 +8,14 @@ use crate::base::text::count;
 
 /// Merges parallel links, then removes nodes with fewer than two neighbours until none is left.
 pub fn reduce(network: &mut Network, demands: &mut Option<Vec<Demand>>) {
+    let listed = network.links.len();
     let mut links = merge_parallel(std::mem::take(&mut network.links));
+    if links.len() < listed {
+        log::warn!(
+            "--core merged {} into parallel ones, which an export will not list",
+            count(listed - links.len(), "link")
+        );
+    }
     let mut neighbours = vec![BTreeSet::new(); network.nodes.len()];
     for link in &links {
         neighbours[link.src].insert(link.dst);

@@ -63,6 +63,19 @@ pub fn routable(
     Ok(kept)
 }
 
+/// Demands and capacities come from different files, and only one of them may have stated its unit.
+pub fn note_unlike_units(network: &Network) {
+    let demand: f64 = network.flows.iter().map(|flow| flow.demand).sum();
+    let capacity: f64 = network.links.iter().map(|link| link.capacity).sum();
+    if demand > 0.0 && !(1e-5..=1e3).contains(&(demand / capacity)) {
+        log::warn!(
+            "the demands add up to {} and the capacities to {}; are they in the same unit?",
+            show(demand),
+            show(capacity)
+        );
+    }
+}
+
 fn gravity(nodes: usize, seed: u64) -> Vec<Demand> {
     let mut rng = seeded(seed, Stream::Traffic);
     // The floor keeps every node a real source and sink.

@@ -88,6 +88,9 @@ impl Draft {
         let classes = options.classes.or(self.classes).or(named).unwrap_or(DEFAULT_CLASSES);
         network.classes = classes.max(named.unwrap_or(1));
         network.flows = demands::with_classes(demands, classes);
+        if options.demands.is_some() {
+            demands::note_unlike_units(&network);
+        }
 
         network.tunnels = match self.tunnels {
             Some(own) if keeps_tunnels && listed == Some(network.flows.len()) => {
@@ -169,7 +172,11 @@ impl Draft {
         let on_earth = |node: &Node| {
             node.latitude.unwrap_or(0.0).abs() <= 90.0 && node.longitude.unwrap_or(0.0).abs() <= 360.0
         };
-        if !self.nodes.iter().all(on_earth) {
+        // A drawing's layout fits in the unit square, where there is only sea.
+        let mut places =
+            self.nodes.iter().flat_map(|node| [node.latitude, node.longitude]).flatten().peekable();
+        let is_drawing = places.peek().is_some() && places.all(|degrees| degrees.abs() <= 1.0);
+        if is_drawing || !self.nodes.iter().all(on_earth) {
             log::warn!("{name}: its coordinates are not degrees, so they were ignored");
             self.nodes.iter_mut().for_each(|node| (node.latitude, node.longitude) = (None, None));
         }

@@ -31,6 +31,9 @@ impl Export<'_> {
     /// The whole export, or with `router` only that router's part of a configuration.
     pub fn write(&self, format: Format, router: Option<usize>) -> Result<String> {
         match format {
+            Format::Repetita | Format::Csv if router.is_some() => {
+                return Err(Error::input("--router goes with the formats frr, cisco and junos"));
+            }
             Format::Repetita => return Ok(self.repetita()),
             Format::Csv => return Ok(self.csv()),
             Format::Frr | Format::Cisco | Format::Junos => {}
@@ -81,7 +84,7 @@ impl Export<'_> {
             let cause = if given.iter().filter(|other| **other == name).count() > 1 {
                 "is on two links of one router"
             } else if !is_interface(name) {
-                "must start with a letter and hold only letters, digits and / . : _ -"
+                "must start with a letter or digit and hold only letters, digits and / . : _ -"
             } else {
                 return Ok((link, name.clone()));
             };
@@ -163,12 +166,12 @@ impl Export<'_> {
 
 /// A name as one harmless word.
 fn word(name: &str) -> String {
-    let kept = |c: char| if c.is_ascii_alphanumeric() || "._-".contains(c) { c } else { '_' };
+    let kept = |c: char| if c.is_alphanumeric() || "._-".contains(c) { c } else { '_' };
     let word: String = name.chars().map(kept).take(80).collect();
     if word.is_empty() { "_".into() } else { word }
 }
 
 fn is_interface(name: &str) -> bool {
-    name.starts_with(|c: char| c.is_ascii_alphabetic())
+    name.starts_with(|c: char| c.is_ascii_alphanumeric())
         && name.chars().all(|c| c.is_ascii_alphanumeric() || "/.:_-".contains(c))
 }

@@ -69,9 +69,9 @@ pub fn evaluate(terms: &Terms, holes: &[Rat], metrics: &[Rat], network: &Network
     values
 }
 
-/// A weight out of range fails an assertion of its own, so any stand-in serves.
+/// A weight out of range fails an assertion of its own, unless its routing is in a branch that is not taken.
 pub fn weight(value: &Rat) -> u64 {
-    value.to_i64().unwrap_or(1).clamp(1, MAX_WEIGHT) as u64
+    value.to_i64().unwrap_or(if value.is_positive() { MAX_WEIGHT } else { 1 }).clamp(1, MAX_WEIGHT) as u64
 }
 
 /// A sum of products. It keeps one running denominator, since reducing every partial sum is what costs.

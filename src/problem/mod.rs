@@ -72,6 +72,13 @@ impl Formula {
         id
     }
 
+    /// Whether some number is free to grow without end, as far as its range goes.
+    pub fn has_open_hole(&self) -> bool {
+        self.holes
+            .iter()
+            .any(|hole| hole.sort != Sort::Bool && (hole.lower.is_none() || hole.upper.is_none()))
+    }
+
     pub fn hole(&mut self, index: usize) -> Id {
         self.terms.hole(index, self.holes[index].sort)
     }
@@ -230,13 +237,23 @@ impl Problem {
         self.formula.terms.iter().any(|(_, term)| matches!(term, term::Term::Ecmp { .. }))
     }
 
-    /// The weights of the sketch's main routing: the first with no link down, else the first.
+    /// The weights of the sketch's main routing: the first that the design decides, with no link down if there is one.
     pub fn weights(&self, holes: &[Rat]) -> Option<Vec<u64>> {
-        let routings = self.formula.terms.iter().filter_map(|(_, term)| match term {
-            term::Term::Ecmp { weights, down } => Some((down.is_some(), weights)),
-            _ => None,
-        });
-        let (_, weights) = routings.min_by_key(|(is_down, _)| *is_down)?;
+        let terms = &self.formula.terms;
+        let routings = || {
+            terms.iter().filter_map(|(_, term)| match term {
+                term::Term::Ecmp { weights, down } => Some((
+                    weights.iter().all(|&weight| terms.constant(weight).is_some()),
+                    down.is_some(),
+                    weights,
+                )),
+                _ => None,
+            })
+        };
+        let (.., weights) = routings().min_by_key(|&(is_given, is_down, _)| (is_given, is_down))?;
+        if routings().any(|(is_given, _, other)| !is_given && other != weights) {
+            log::warn!("the sketch chooses several sets of weights, and these are the first");
+        }
         let values = self.evaluate(&self.formula.terms, holes);
         Some(weights.iter().map(|&weight| eval::weight(values.get(weight))).collect())
     }

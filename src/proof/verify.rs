@@ -115,13 +115,16 @@ impl Verifier<'_> {
         } else {
             "no design is beyond the bound"
         };
+        let (formula, goal) = objective.scaled(sign.clone()).over_holes(self.problem);
+        let mut relaxation = Relaxation::new(&formula, &self.problem.conditions(), &self.problem.network);
+        let cost = relaxation.cost(goal, &Rat::ONE);
         let Some(certificate) = &record.certificate else {
+            let is_convex = cost.is_some() && relaxation.is_exact && !self.problem.has_routing();
+            require(!is_convex, "the problem is convex, so its bound needs a certificate")?;
             self.found.rests_on_z3.push(format!("that {claim}"));
             return Ok(());
         };
-        let (formula, goal) = objective.scaled(sign.clone()).over_holes(self.problem);
-        let mut relaxation = Relaxation::new(&formula, &self.problem.conditions(), &self.problem.network);
-        let proved = relaxation.cost(goal, &Rat::ONE).and_then(|cost| relaxation.check(&cost, certificate));
+        let proved = cost.and_then(|cost| relaxation.check(&cost, certificate));
         require(proved == Some(bound * sign), "the certificate does not prove the bound")?;
         self.found.checked.push(format!("{claim}, by the dual certificate"));
         Ok(())

@@ -152,11 +152,12 @@ impl Sketch {
         error: crate::Error,
         solver: &Solver,
     ) -> Result<Solution> {
-        let unbounded = unbounded_metrics(&self.problem, 0..self.problem.metrics.len(), &[Rat::ONE], solver);
+        let has_no_design =
+            || optimum(&self.problem, &Objective::linear([]), solver).bound == Bound::Infeasible;
         let bound = match error.kind() {
             crate::ErrorKind::Input => return Err(error),
             crate::ErrorKind::Unknown => Bound::Unknown,
-            crate::ErrorKind::Refused if unbounded.is_empty() => Bound::Infeasible,
+            crate::ErrorKind::Refused if has_no_design() => Bound::Infeasible,
             crate::ErrorKind::Refused => return Err(error),
         };
         Ok(Solution {

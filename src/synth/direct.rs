@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use crate::base::rational::{Rat, RatExt, power_of_ten, ratio};
 use crate::network::Network;
 use crate::problem::eval::evaluate;
+use crate::problem::relaxation::curvatures_with;
 use crate::problem::term::{Id, Sort, Term};
 use crate::problem::{Formula, Hole, logarithm};
 use crate::solver::{Outcome, Query, Solver, Supremum};
@@ -15,6 +16,8 @@ use crate::solver::{Outcome, Query, Solver, Supremum};
 /// How far a logarithm's stand-in may be from the truth at a finished optimum.
 pub const LOG_TOLERANCE: f64 = 2e-5;
 const ROUNDS: usize = 200;
+/// When a good model will do. Each round of chords costs more than the last.
+const HASTY_ROUNDS: usize = 3;
 
 #[derive(Clone, Copy)]
 pub struct Task<'a> {
@@ -93,7 +96,7 @@ impl Search<'_> {
     fn run(&mut self) {
         let Task { to_beat, needs_bound, effort, .. } = self.task;
         let (mut target, mut step): (Option<Rat>, Rat) = (None, Rat::ONE);
-        for round in 0..ROUNDS {
+        for round in 0..if effort.is_some() && !needs_bound { HASTY_ROUNDS } else { ROUNDS } {
             let mut linear = self.linearised();
             if round == 0 && needs_bound && to_beat.is_none() {
                 // A first model, so that there is an answer whenever the optimiser is stopped.
@@ -119,7 +122,14 @@ impl Search<'_> {
                         if self.widen_knots() {
                             continue;
                         }
-                        return self.found.bound = Bound::Infinite;
+                        // A logarithm that counts against the goal has no chord to stand for it that far out.
+                        let Task { formula, goal, .. } = self.task;
+                        if self.knots.is_empty()
+                            || curvatures_with(&formula.terms, |_, _, _| None)[goal.index()].concave
+                        {
+                            self.found.bound = Bound::Infinite;
+                        }
+                        return;
                     }
                     let (model, claimed) = self.attained(&mut linear, model, supremum, target.as_ref());
                     let was_refined = self.consider(model);

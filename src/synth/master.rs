@@ -5,6 +5,7 @@ use super::direct::{self, Task};
 use super::linear::{self, Need, Solved};
 use crate::base::rational::{Rat, RatExt, decimal, ratio};
 use crate::network::Network;
+use crate::problem::eval::evaluate;
 use crate::problem::lp::Linear;
 use crate::problem::objective::{Objective, Range};
 use crate::problem::relaxation::Relaxation;
@@ -213,11 +214,11 @@ impl Master {
                 (formula.terms.number(size.unwrap_or(Rat::ONE) * ratio(1000, GRID)), formula.terms.abs(side));
             conditions.push(formula.terms.le(margin, distance));
         }
-        let found = direct::maximize(
-            Task { effort: Some(2_000_000), ..Task::new(&formula, &conditions, self.goal) },
-            solver,
-        );
-        found.best.map_or(Vec::new(), |(holes, _)| holes[metrics..].to_vec())
+        let task = Task { effort: Some(2_000_000), ..Task::new(&formula, &conditions, self.goal) };
+        // A query that was stopped may offer less than the best of the designs, which is the first.
+        let first = evaluate(&self.formula.terms, points[0], &[], &self.no_network).get(self.goal).clone();
+        let found = direct::maximize(task, solver).best.filter(|(_, value)| *value >= first);
+        found.map_or(Vec::new(), |(holes, _)| holes[metrics..].to_vec())
     }
 
     /// A proved limit on the objective within `cuts`, which should be tight near `place`.

@@ -154,7 +154,7 @@ fn seed_tangents(relaxation: &mut Relaxation, cost: &Linear, solver: &Solver) {
         let largest =
             trial.logarithms.iter().map(|logarithm| columns[logarithm.argument]).fold(0.0, f64::max);
         Some(if largest > 0.0 {
-            vec![largest, largest / 4.0, largest / 16.0, largest.max(knot * f64::from(knot > 1.0))]
+            vec![largest, largest / 4.0, largest / 16.0, largest.max(knot)]
         } else {
             vec![knot]
         })

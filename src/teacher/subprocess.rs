@@ -45,6 +45,9 @@ impl Teacher for Subprocess {
         let trouble =
             match std::iter::from_fn(|| wait_for(&self.replies, budget)).find(|line| !line.is_empty()) {
                 Some(line) => match Reply::parse(&line) {
+                    Some(Reply::Undo) if learner.steps().is_empty() => {
+                        "said undo with no answer to take back".into()
+                    }
                     Some(reply) => return reply,
                     None => format!(
                         "said {:?}, which is not a, b, tie or stop",

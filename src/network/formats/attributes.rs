@@ -34,7 +34,7 @@ impl Measure {
     /// The power of ten that `unit` stands for.
     pub fn exponent(self, unit: &str) -> Option<i32> {
         // A capital B means bytes, which no link is rated in: better refused than misread.
-        let is_bytes = unit.contains("B/") || unit.contains("Bps");
+        let is_bytes = unit.contains("B/") || unit.contains("Bps") || unit.ends_with('B');
         let unit = unit.to_lowercase();
         match self {
             _ if unit.is_empty() => Some(0),
@@ -90,7 +90,18 @@ impl Attributes {
     }
 
     fn measure(&self, names: &[&str], measure: Measure) -> Result<Option<f64>, String> {
-        self.get(names).map(|text| measure.parse(names[0], text)).transpose()
+        // A name may end in its unit, as in `latency_ms`.
+        let named = names.iter().find_map(|name| {
+            let unit = |(key, text)| {
+                Some((str::strip_prefix(key, name).filter(|unit| measure.exponent(unit).is_some())?, text))
+            };
+            self.0.iter().map(|(key, text)| (key.as_str(), text)).filter_map(unit).min()
+        });
+        let value = |(named_unit, text): (&str, &String)| {
+            let (number, unit) = split_unit(text);
+            measure.value(names[0], &number, if unit.is_empty() { named_unit } else { unit })
+        };
+        named.map(value).transpose()
     }
 
     fn degrees(&self, names: &[&str]) -> Result<Option<f64>, String> {

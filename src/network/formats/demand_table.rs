@@ -62,11 +62,21 @@ fn read_matrix(table: &Table, names: &Names) -> Result<Vec<Demand>> {
         |row: &Row, column: usize| names.find(row.cell(column)).map_err(|cause| table.error(row, cause));
     let destinations: Vec<usize> =
         (1..table.header.cells.len()).map(|column| node(&table.header, column)).collect::<Result<_>>()?;
+    let corner = table.header.cell(0);
+    if corner.parse::<f64>().is_ok() {
+        return Err(table.error(
+            &table.header,
+            "a matrix needs node names along its top and left, and no number in its corner",
+        ));
+    }
+    let unit = Some(attributes::fold(corner))
+        .filter(|unit| unit.len() > 2 && Measure::Rate.exponent(unit).is_some());
     let mut demands = Vec::new();
     for row in &table.rows {
         let src = node(row, 0)?;
         for (column, &dst) in (1..).zip(&destinations).filter(|(column, _)| row.cell(*column) != "-") {
-            let demand = Column::at(column, "demand", Measure::Rate).value(table, row)?;
+            let demand = Column::at(column, "demand", Measure::Rate, unit.clone().unwrap_or_default())
+                .value(table, row)?;
             demands.extend(demand.filter(|&demand| src != dst || demand > 0.0).map(|demand| Demand {
                 src,
                 dst,

@@ -18,6 +18,9 @@ pub fn read(root: Node) -> Result<Draft, Located> {
         keys.iter().filter_map(|&key| Some((key, elements(key, "default").next()?))).collect();
     let attributes = |element: Node| {
         let mut attributes = Attributes::default();
+        // yEd keeps a node's name in its drawing.
+        let drawn = element.descendants().find(|part| part.tag_name().name() == "NodeLabel");
+        attributes.set("label", drawn.and_then(|label| label.text()).unwrap_or(""));
         let applies = |key: &Node| {
             key.attribute("for").is_none_or(|kind| kind == "all" || kind == element.tag_name().name())
         };

@@ -125,8 +125,8 @@ impl<'t> Columns<'t> {
 }
 
 impl Column {
-    pub fn at(index: usize, name: &'static str, measure: Measure) -> Self {
-        Self { index: Some(index), name, measure, unit: String::new() }
+    pub fn at(index: usize, name: &'static str, measure: Measure, unit: String) -> Self {
+        Self { index: Some(index), name, measure, unit }
     }
 
     pub fn text<'r>(&self, row: &'r Row) -> Option<&'r str> {

@@ -12,6 +12,7 @@ mod sndlib_xml;
 
 use std::collections::HashMap;
 
+use itertools::Itertools;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
@@ -20,6 +21,23 @@ use super::draft::{Demand, Draft, VERSION};
 use crate::base::error::{Result, nearest};
 use crate::base::limits;
 use crate::base::text::Source;
+
+/// The keys of the project's own format, at its top and in its links.
+const OWN_KEYS: [&str; 13] = [
+    "version",
+    "links",
+    "credit",
+    "nodes",
+    "flows",
+    "tunnels",
+    "classes",
+    "src",
+    "dst",
+    "capacity",
+    "latency",
+    "weight",
+    "interface",
+];
 
 pub fn read_topology(source: &Source) -> Result<Draft> {
     if let Some(draft) = read_structured(source)? {
@@ -96,6 +114,13 @@ fn read_json(source: &Source) -> Result<Draft> {
         return Err(
             source.error(format!("has format version {version}, and this release reads version {VERSION}"))
         );
+    }
+    let top: HashMap<String, IgnoredAny> = source.json()?;
+    let keys = top.keys().chain(outline.links.iter().flat_map(HashMap::keys));
+    let unknown = keys.filter(|key| !OWN_KEYS.contains(&key.as_str())).map(|key| format!("{key:?}"));
+    let unknown = unknown.sorted().dedup().join(", ");
+    if !unknown.is_empty() {
+        log::warn!("{}: ignored the unknown keys {unknown}", source.name);
     }
     source.json()
 }

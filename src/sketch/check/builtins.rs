@@ -4,7 +4,7 @@ use super::expression::common;
 use super::{Checked, Checker};
 use crate::base::error::nearest;
 use crate::problem::Kind::{self, Flow, Link, Node, Tunnel};
-use crate::sketch::ast::{Builtin, Expr, ExprKind, Name, Type};
+use crate::sketch::ast::{Builtin, Expr, Name, Type};
 
 pub const NAMES: [(&str, Builtin, Type); 5] = [
     ("nodes", Builtin::Every(Node), Type::Set(Node)),
@@ -13,6 +13,9 @@ pub const NAMES: [(&str, Builtin, Type); 5] = [
     ("tunnels", Builtin::Every(Tunnel), Type::Set(Tunnel)),
     ("classes", Builtin::Classes, Type::INT),
 ];
+
+/// The functions that find a part of the network by its index.
+pub const NUMBERED: [(&str, Kind); 4] = [("node", Node), ("link", Link), ("flow", Flow), ("tunnel", Tunnel)];
 
 /// Name, parameters and result.
 type Signature = (&'static str, Builtin, &'static [Type], Type);
@@ -79,11 +82,13 @@ fn members(ty: &Type) -> Vec<Signature> {
 impl Checker {
     pub(super) fn builtin_call(&mut self, name: &Name, arguments: &mut [Expr]) -> Checked<(Builtin, Type)> {
         let fail = |message: String| Err(name.span.fault(message));
-        let numbered = [("node", Node), ("link", Link), ("flow", Flow), ("tunnel", Tunnel)]
-            .into_iter()
-            .find(|(known, _)| *known == name.text);
-        if let (Some((_, kind)), [Expr { kind: ExprKind::Number(_, true), .. }]) = (numbered, &arguments) {
-            return Ok((Builtin::Find(kind), Type::Of(kind)));
+        let numbered = NUMBERED.into_iter().find(|(known, _)| *known == name.text);
+        if let (Some((_, kind)), [only]) = (numbered, &mut *arguments) {
+            return match self.expression(only)? {
+                Type::INT => Ok((Builtin::Find(kind), Type::Of(kind))),
+                Type::Text if kind == Node => Ok((Builtin::Find(kind), Type::Of(kind))),
+                other => Err(only.span.fault(format!("`{}` cannot find by {other} alone", name.text))),
+            };
         }
         if let Some((_, builtin, parameters, result)) =
             FUNCTIONS.into_iter().find(|(known, ..)| *known == name.text)

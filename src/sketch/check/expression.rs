@@ -71,7 +71,13 @@ impl Checker {
                 }
             }),
             ExprKind::Call(name, arguments) => {
-                if let Some((slot, parameters, result)) = self.functions.get(&name.text).cloned() {
+                // A printed objective says `flow(3)`, even if the sketch has a `flow` of its own that takes no number.
+                let is_look_up = matches!(arguments[..], [Expr { kind: ExprKind::Number(_, true), .. }])
+                    && super::builtins::NUMBERED.iter().any(|(known, _)| *known == name.text);
+                let own = self.functions.get(&name.text).cloned();
+                if let Some((slot, parameters, result)) = own.filter(|(_, parameters, _)| {
+                    !is_look_up || matches!(&parameters[..], [only] if only.is_number())
+                }) {
                     name.slot = slot;
                     return self.arguments(name, arguments, &parameters).map(|()| result);
                 }

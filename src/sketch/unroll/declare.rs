@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::value::{Array, Set, Value};
 use super::{Mode, Unrolled, Unroller};
 use crate::base::limits;
-use crate::base::rational::{self, Rat};
+use crate::base::rational::{self, Rat, RatExt};
 use crate::problem::term::{Id, Sort};
 use crate::problem::{Group, Hole, Kind, Metric, Sense};
 use crate::sketch::ast::*;
@@ -28,7 +28,9 @@ impl Unroller<'_> {
         let shape: Vec<usize> = dimensions.iter().map(Set::len).collect();
         // An array made of holes keeps its shape in the design that is reported.
         let is_all_holes = self.problem.formula.holes.len() - holes == items.len();
-        if let ([group], true) = (&mut self.problem.hole_groups[groups..], is_all_holes) {
+        if let ([group], true) = (&mut self.problem.hole_groups[groups..], is_all_holes)
+            && group.members.len() == items.len()
+        {
             group.shape.clone_from(&shape);
         }
         match role {
@@ -166,6 +168,14 @@ impl Unroller<'_> {
             }
             (None, _) | (_, None) if self.mode == Mode::Template => {
                 return Err(span.fault("a template's hole needs two constant ends, as in `??(0, 1)`, because its range is also its prior"));
+            }
+            (Some(lower), Some(upper))
+                if self.mode == Mode::Template
+                    && lower.magnitude().max(upper.magnitude()) > rational::decimal(limits::QUANTITY) =>
+            {
+                return Err(
+                    span.fault(format!("a template's hole must stay within {:e} of zero", limits::QUANTITY))
+                );
             }
             _ => {}
         }

@@ -2,6 +2,7 @@
 
 use super::value::{Array, Set, Value};
 use super::{Mode, Unrolled, Unroller};
+use crate::base::limits;
 use crate::base::rational::{Rat, RatExt};
 use crate::problem::term::{Id, Term};
 use crate::problem::{Element, Kind};
@@ -84,6 +85,12 @@ impl Unroller<'_> {
         let Value::Set(set) = self.expression(&binder.set)? else {
             unreachable!("the checker allows only sets here")
         };
+        if matches!(set, Set::Range(Kind::Int, _)) && set.len() > limits::ELEMENTS {
+            return Err(binder
+                .set
+                .span
+                .fault(format!("this range is past the limit of {} elements", limits::ELEMENTS)));
+        }
         self.spend(set.len() + 1, binder.set.span)?;
         Ok(set)
     }
@@ -153,7 +160,9 @@ impl Unroller<'_> {
             // An element that does not count stands in as the opposite extreme of them all.
             _ => {
                 let any = self.terms().or(cases.iter().map(|(counts, _)| *counts));
-                self.assert(any, span, Some("a min or max has an element"))?;
+                if matches!(self.mode, Mode::Design | Mode::Claim) {
+                    self.assert(any, span, Some("a min or max has an element"))?;
+                }
                 self.extreme(fold == Fold::Min, cases.iter().map(|(_, value)| value.clone()).collect())
             }
         };
@@ -161,13 +170,25 @@ impl Unroller<'_> {
             cases.into_iter().map(|(counts, value)| self.merge(counts, value, neutral.clone(), span));
         let values: Vec<Value> = values.collect::<Unrolled<_>>()?;
         Ok(match fold {
-            Fold::Sum => self.add(values.into_iter().map(|value| (value, Rat::ONE))),
+            Fold::Sum => self.sum(values, span)?,
             Fold::Min | Fold::Max => self.extreme(fold == Fold::Max, values),
             Fold::All | Fold::Any => {
                 let parts: Vec<Id> = values.into_iter().map(|value| self.term(value)).collect();
                 Value::Term(if fold == Fold::All { self.terms().and(parts) } else { self.terms().or(parts) })
             }
         })
+    }
+
+    /// Fractions are added a few at a time, so that a sum is refused before its denominator gets out of hand.
+    fn sum(&mut self, values: Vec<Value>, span: Span) -> Unrolled<Value> {
+        let (numbers, terms): (Vec<Value>, Vec<Value>) =
+            values.into_iter().partition(|value| matches!(value, Value::Number(_)));
+        let mut constant = Value::Number(Rat::ZERO);
+        for numbers in numbers.chunks(256) {
+            constant = self.add(numbers.iter().cloned().chain([constant]).map(|value| (value, Rat::ONE)));
+            self.check_bits(&constant, span)?;
+        }
+        Ok(self.add(terms.into_iter().chain([constant]).map(|value| (value, Rat::ONE))))
     }
 
     fn extreme(&mut self, largest: bool, values: Vec<Value>) -> Value {

@@ -103,6 +103,7 @@ impl Tables {
             (_, Value::Number(index)) => {
                 index.to_i64().map(|index| index as usize).filter(|&index| index < self.size(kind))
             }
+            (_, Value::Term(_)) => return Err(arguments[0].span.fault("this index cannot depend on holes")),
             (Node, _) => Some(node(0)?),
             (Link, _) => Some((node(0)?, node(1)?))
                 .and_then(|ends| links.iter().position(|link| (link.src, link.dst) == ends)),

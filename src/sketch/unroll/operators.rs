@@ -44,21 +44,24 @@ impl Unroller<'_> {
                     self.binary(*operator, *span, left, right)?
                 }
             };
-            let bits = match &left {
-                Value::Number(value) => value.bits(),
-                Value::Term(id) => match &self.terms()[*id] {
-                    Term::Sum(constant, parts) => constant.bits().max(parts[0].1.bits()),
-                    _ => 0,
-                },
-                _ => 0,
-            };
-            if bits > limits::NUMBER_BITS {
-                return Err(
-                    span.fault(format!("this number is past the limit of {} bits", limits::NUMBER_BITS))
-                );
-            }
+            self.check_bits(&left, *span)?;
         }
         Ok(left)
+    }
+
+    pub(super) fn check_bits(&mut self, value: &Value, span: Span) -> Unrolled<()> {
+        let bits = match value {
+            Value::Number(value) => value.bits(),
+            Value::Term(id) => match &self.terms()[*id] {
+                Term::Sum(constant, parts) => constant.bits().max(parts[0].1.bits()),
+                _ => 0,
+            },
+            _ => 0,
+        };
+        if bits > limits::NUMBER_BITS {
+            return Err(span.fault(format!("this number is past the limit of {} bits", limits::NUMBER_BITS)));
+        }
+        Ok(())
     }
 
     fn binary(&mut self, operator: Operator, span: Span, left: Value, right: Value) -> Unrolled<Value> {

@@ -68,8 +68,10 @@ pub fn maximize(lp: &Lp, cost: &Linear, hint: Option<&Hint>, need: Need, solver:
             let multipliers = dual::complementary(lp, cost, &columns, solver);
             let proves =
                 |multipliers: &Multipliers| lp.dual_bound(cost, multipliers) == Some(cost.value(&columns));
-            let proof = multipliers.filter(proves);
-            Solved::Optimal(columns, proof)
+            match multipliers.filter(proves) {
+                None => Solved::Feasible(columns),
+                proof => Solved::Optimal(columns, proof),
+            }
         }
         Solved::Stopped | Solved::Feasible(_) if best.is_some() => Solved::Feasible(best.unwrap_or_default()),
         solved => solved,

@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use itertools::Itertools;
+
 use super::preference::{Preference, Relation, Yardstick, left_out, only};
 use super::space::Space;
 use crate::base::error::{Error, Result};
@@ -9,7 +11,11 @@ use crate::base::random::{self, Stream};
 use crate::base::rational::{Rat, RatExt};
 use crate::problem::Sense;
 use crate::problem::objective::{Objective, Range, Template};
+use crate::problem::term::Term;
 use crate::solver::Solver;
+
+/// A value is an outlier this many interquartile ranges from the middle half.
+const OUTLYING: f64 = 20.0;
 
 pub struct Fit {
     pub objective: Objective,
@@ -22,7 +28,7 @@ pub struct Fit {
 }
 
 impl Fit {
-    /// `template` is `None` for CLIA. Each metric's range is that of its values here.
+    /// `template` is `None` for CLIA. Each metric's range is that of its values here, outliers aside.
     pub fn new(
         template: Option<Template>,
         senses: Vec<Sense>,
@@ -39,9 +45,16 @@ impl Fit {
             })
         };
         let yardstick = Yardstick {
-            ranges: (0..senses.len()).map(|metric| Range::spanning(values(metric))).collect(),
+            ranges: (0..senses.len()).map(|metric| without_outliers(values(metric))).collect(),
             senses,
         };
+        let takes_logs = template.iter().flat_map(metrics_under_log);
+        if let Some(at) = takes_logs.filter_map(|metric| values(metric).position(|value| value < 0.0)).min() {
+            return Err(Error::input(format!(
+                "row {} has a negative value, and the template takes its logarithm",
+                at / 2 + 1
+            )));
+        }
         let rng = &mut random::seeded(seed, Stream::Learner);
         let mut space = Space::new(template, &yardstick, false, rng, solver)?;
         space.reconcile(preferences, rng, &solver.within(solver.budget.share(0.8)));
@@ -70,4 +83,20 @@ impl Fit {
         let gap = self.objective.value(first) - self.objective.value(second);
         if gap.magnitude() <= self.tolerance { Ordering::Equal } else { gap.cmp(&Rat::ZERO) }
     }
+}
+
+/// One wild value would otherwise shrink every other difference to less than SynObj's margin.
+fn without_outliers(values: impl Iterator<Item = f64>) -> Range {
+    let sorted: Vec<f64> = values.sorted_by(f64::total_cmp).collect();
+    let [low, high] = [1, 3].map(|quarters| sorted.get(sorted.len() * quarters / 4).copied().unwrap_or(0.0));
+    let reach = if high > low { OUTLYING * (high - low) } else { f64::INFINITY };
+    Range::spanning(sorted.into_iter().map(|value| value.clamp(low - reach, high + reach)))
+}
+
+fn metrics_under_log(template: &Template) -> impl Iterator<Item = usize> {
+    let terms = &template.formula.terms;
+    let arguments = terms
+        .iter()
+        .filter_map(|(_, term)| if let Term::Log(part) = term { Some(&terms[*part]) } else { None });
+    arguments.filter_map(|argument| if let Term::Metric(metric) = argument { Some(*metric) } else { None })
 }

@@ -15,7 +15,7 @@ use crate::solver::{Outcome, Query, Role, Solver};
 /// A strict preference must hold by this share of a typical scale, which keeps `<` out of Optimize.
 pub const MARGIN: f64 = 1e-9;
 /// An objective flatter than this share of a typical one says nothing.
-const FLATTEST: f64 = 1e-3;
+const FLATTEST: f64 = 1e-6;
 /// Z3's steps for a query whose thresholds are free: about a second.
 const EFFORT: u32 = 4_000_000;
 /// Metrics are cut to this many digits, well within the margin.

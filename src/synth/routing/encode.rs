@@ -39,8 +39,8 @@ pub fn expand(goal: Goal, holes: Vec<Hole>) -> Expanded {
                     _ => encoder.formula.hole(index),
                 },
                 Term::Ecmp { ref weights, down } => {
-                    let weights: Vec<Id> = weights.iter().map(|&weight| copies[weight]).collect();
-                    let ranges = weights.iter().map(|&weight| range(encoder.formula, weight)).collect();
+                    let (weights, ranges) =
+                        weights.iter().map(|&weight| clamped(encoder.formula, copies[weight])).unzip();
                     routings.insert(id, Routing { weights, ranges, down, ..Routing::default() });
                     Id::ZERO
                 }
@@ -63,8 +63,8 @@ pub fn expand(goal: Goal, holes: Vec<Hole>) -> Expanded {
     Expanded { formula, conditions, goal: copies[goal.term] }
 }
 
-/// Limits on a weight. An assertion keeps every weight within the widest.
-fn range(formula: &Formula, weight: Id) -> (i64, i64) {
+/// A weight as the evaluator takes it, and its limits.
+fn clamped(formula: &mut Formula, mut weight: Id) -> (Id, (i64, i64)) {
     let of = |id: Id| match &formula.terms[id] {
         Term::Number(value) => (value.float(), value.float()),
         Term::Hole(index, _) => formula.holes[*index].float_range(),
@@ -79,7 +79,15 @@ fn range(formula: &Formula, weight: Id) -> (i64, i64) {
         }
         _ => of(weight),
     };
-    ((low.floor() as i64).clamp(1, MAX_WEIGHT), (high.ceil() as i64).clamp(1, MAX_WEIGHT))
+    let terms = &mut formula.terms;
+    let (least, most) = (terms.number(1), terms.number(MAX_WEIGHT));
+    if low < 1.0 {
+        weight = terms.max([weight, least]);
+    }
+    if high > MAX_WEIGHT as f64 {
+        weight = terms.min([weight, most]);
+    }
+    (weight, ((low.floor() as i64).clamp(1, MAX_WEIGHT), (high.ceil() as i64).clamp(1, MAX_WEIGHT)))
 }
 
 /// Each part is encoded when a term first needs it.

@@ -164,7 +164,14 @@ impl Engine for Routed {
         }
         (0..if solver.hints { 1 } else { 10 })
             .for_each(|_| self.realise(&objectives, objectives.len(), rng, solver));
-        objectives.iter().map(|objective| self.best_known(objective).cloned()).collect()
+        let has_limit = |objective: &Objective, design: &Design| {
+            !self.with_goal(objective, |goal| {
+                neighbourhood::is_unbounded(goal, &self.knobs, design.holes(), solver)
+            })
+        };
+        let best =
+            |objective| self.best_known(objective).filter(|design| has_limit(objective, design)).cloned();
+        objectives.iter().map(best).collect()
     }
 
     fn anchor(&mut self, anchors: &[Arc<Design>], ranges: &[Range]) {

@@ -75,6 +75,14 @@ impl Run<'_> {
         if self.optimum.best.is_none() && !self.optimum.is_settled() {
             self.refute_cheaply();
         }
+        if self
+            .optimum
+            .best
+            .as_ref()
+            .is_some_and(|(holes, _)| neighbourhood::is_unbounded(goal, &self.knobs, holes, solver))
+        {
+            self.optimum.tighten(Bound::Infinite);
+        }
         if !self.optimum.is_settled() && loaded * size <= WHOLE_SIZE {
             if solver.hints {
                 self.search(4 * FIRST_LOOK * size as u64, &solver.budget.share(0.15));
@@ -194,9 +202,10 @@ impl Run<'_> {
     fn whole(&mut self, solver: &Solver) {
         let goal = self.goal;
         let needs_integers = goal.formula.terms.iter().any(|(_, term)| matches!(term, Term::Rem(..)));
-        for holes in [self.knobs.with_real_weights(), goal.formula.holes.clone()]
-            .into_iter()
-            .skip(usize::from(needs_integers))
+        for (holes, is_relaxed) in
+            [(self.knobs.with_real_weights(), true), (goal.formula.holes.clone(), false)]
+                .into_iter()
+                .skip(usize::from(needs_integers))
         {
             if self.optimum.is_settled() || solver.budget.is_spent() {
                 return;
@@ -218,7 +227,9 @@ impl Run<'_> {
             if found.bound == Bound::Unknown {
                 return;
             }
-            self.optimum.tighten(found.bound);
+            if !(is_relaxed && found.bound == Bound::Infinite) {
+                self.optimum.tighten(found.bound);
+            }
         }
     }
 

@@ -4,8 +4,9 @@ use super::encode;
 use super::knobs::Knobs;
 use crate::base::random::Rng;
 use crate::base::rational::Rat;
+use crate::problem::Hole;
 use crate::solver::Solver;
-use crate::synth::direct::{self, Task};
+use crate::synth::direct::{self, Bound, Task};
 use crate::synth::solve::Goal;
 
 /// How much of the problem a neighbourhood leaves to Z3.
@@ -53,4 +54,18 @@ pub fn search(
     let value = crate::base::rational::RatExt::float(&value);
     (reach.knobs == 0 || at_centre.violation > 0.0 || value >= at_centre.value - 1e-9 * value.abs())
         .then_some(holes)
+}
+
+/// Whether the goal has no limit even with the weights of `design` kept.
+pub fn is_unbounded(goal: Goal, knobs: &Knobs, design: &[Rat], solver: &Solver) -> bool {
+    if !goal.formula.has_open_hole() {
+        return false;
+    }
+    let mut holes = goal.formula.holes.clone();
+    knobs
+        .weights()
+        .for_each(|at| holes[at] = Hole::between(holes[at].sort, design[at].clone(), design[at].clone()));
+    let expanded = encode::expand(goal, holes);
+    let task = Task::new(&expanded.formula, &expanded.conditions, expanded.goal);
+    direct::maximize(Task { effort: Some(Reach::WIDE.effort), ..task }, solver).bound == Bound::Infinite
 }
