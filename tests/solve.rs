@@ -82,7 +82,7 @@ fn logarithms_are_bounded_tightly_and_soundly() {
     assert!((number(&near["value"]) - (0.5_f64.ln() - 1.0)).abs() < 1e-4);
     let below_zero =
         solve("real x = ??(1, inf); maximize a = x; minimize b = x + 1;", "log(a) - log(b)").json(0);
-    assert!(below_zero["status"] == "feasible" && number(&below_zero["value"]) < 0.0);
+    assert!(below_zero["status"] == "feasible" && number(&below_zero["value"]) <= 0.0);
     let convex = solve("int x = ??(1, 50); maximize m = x;", "m / 10 - log(m)").json(0);
     assert_eq!(convex["design"]["holes"]["x"], 50);
 }

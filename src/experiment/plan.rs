@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::base::error::Result;
 use crate::base::text::Source;
 use crate::learn::journal::digest;
-use crate::learn::{Recovery, Strategy};
+use crate::learn::{LearnOptions, Recovery, Strategy};
 
 const VERSION: u32 = 1;
 const MOST_RUNS: usize = 1_000_000;
@@ -148,8 +148,11 @@ impl Grid {
             key!(strategies).unwrap_or(vec![Strategy::default()]),
             key!(recoveries).unwrap_or(vec![Recovery::default()]),
         );
-        let (noise, thresh, seeds) =
-            (key!(noise).unwrap_or(vec![0.0]), key!(thresh).unwrap_or(vec![16]), key!(seeds).unwrap_or(11));
+        let (noise, thresh, seeds) = (
+            key!(noise).unwrap_or(vec![0.0]),
+            key!(thresh).unwrap_or(vec![LearnOptions::default().thresh]),
+            key!(seeds).unwrap_or(11),
+        );
         let (queries, reference, core) =
             (key!(queries).unwrap_or(10), key!(reference).unwrap_or(500), key!(core).unwrap_or(false));
         if !noise.iter().all(|noise| (0.0..=1000.0).contains(noise))

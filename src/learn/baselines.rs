@@ -52,7 +52,7 @@ pub fn objective_first(round: &mut Round) -> Result<Option<Query>> {
     Ok(None)
 }
 
-/// What objective-first would return now: the optimum of any one objective that fits.
+/// The optimum of a random objective that fits, which is what objective-first would return now.
 pub fn optimum_of_any(round: &mut Round) -> Option<crate::synth::designs::Program> {
     let draws = round.draws(1);
     let objectives = round.consistent_objectives(draws);

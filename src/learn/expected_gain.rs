@@ -19,7 +19,9 @@ const WALKERS_PER_LANE: usize = 300;
 /// New objectives before each question, and new random designs.
 const OBJECTIVES: usize = 6;
 const RANDOM_DESIGNS: usize = 2;
-/// Where only Z3 can meet the template's assertions, it makes this many walkers.
+/// If every walker contradicts this many answers that do fit together, the walk has missed a small region.
+const LOST: usize = 3;
+/// Where only Z3 can meet the template's assertions or find that region, it makes this many walkers.
 const PROJECTED: usize = 48;
 /// The best candidates are kept for the next question.
 const CARRIED: usize = 40;
@@ -55,7 +57,10 @@ impl Committee {
         let all = Fitting::new(prior, round.preferences);
         let mut judge = Walk::new(&all);
         let mut draws: Vec<Vec<f64>> = walks.into_iter().flatten().map(|walker| walker.holes).collect();
-        if !prior.can_sample {
+        let mut kept_judge = Walk::new(&Fitting::new(prior, &kept));
+        let is_lost =
+            |holes: &Vec<f64>| kept_judge.walker(holes.clone()).is_none_or(|walker| walker.misses() >= LOST);
+        if !prior.can_sample || draws.iter().all(is_lost) {
             let (kept, solver) = (&round.space.subset.kept, round.solver);
             draws.truncate(PROJECTED);
             let projected = round.solver.lanes().map(&draws, |draw| all.syn_obj(draw, kept, MARGIN, solver));

@@ -111,9 +111,11 @@ impl Learner {
             history: Vec::new(),
             waiting_since,
         };
-        if options.strategy == Strategy::ExpectedGain {
-            learner.move_running_best(expected_gain::start)?;
-        }
+        learner.move_running_best(match options.strategy {
+            Strategy::ExpectedGain => expected_gain::start,
+            // The paper's theorems want the first design drawn as the candidates are.
+            _ => baselines::optimum_of_any,
+        })?;
         Ok(learner)
     }
 

@@ -65,7 +65,7 @@ impl Default for LearnOptions {
             queries: 10,
             seed: 0,
             strategy: Strategy::default(),
-            thresh: 16,
+            thresh: 4,
             template: None,
             recovery: Recovery::default(),
             until_regret: None,

@@ -13,17 +13,18 @@ const BATCHES: usize = 3;
 const SMALLEST_BATCH: usize = 4;
 /// A gain below this share of the objective's scale is rounding.
 const NO_GAIN: f64 = 1e-6;
+/// Designs this close, as a share of each metric's range, are one candidate while any other is left.
+/// A pool runs out of designs to Compare. Without this a continuum would not, and nothing would be proposed.
+const ALIKE: f64 = 0.01;
 
 pub fn next_query(round: &mut Round, thresh: usize) -> Result<Option<Query>> {
     let mut candidates = update(round);
     for batch in 0..BATCHES {
         let missing = thresh.saturating_sub(candidates.image().len());
         if batch == 0 || missing > 0 {
-            generate_more(
-                round,
-                missing.max(SMALLEST_BATCH),
-                if batch == 0 { Effort::Question } else { Effort::Shown },
-            );
+            let effort = if batch == 0 { Effort::Question } else { Effort::Shown };
+            let alike = if batch > 0 && missing == thresh { 0.0 } else { ALIKE };
+            generate_more(round, missing.max(SMALLEST_BATCH), effort, alike);
             candidates = update(round);
         }
     }
@@ -54,7 +55,7 @@ fn update(round: &mut Round) -> CandidateSet {
     CandidateSet::new(table, &programs.iter().map(|program| signed(&program.point)).collect::<Vec<_>>())
 }
 
-fn generate_more(round: &mut Round, count: usize, effort: Effort) {
+fn generate_more(round: &mut Round, count: usize, effort: Effort, alike: f64) {
     let designs = round.syn_prog(count);
     let (template, best) = (&round.space.prior.template, round.running_best.point());
     let mut tape = Tape::new(&template.formula.terms, &[template.value]);
@@ -76,7 +77,11 @@ fn generate_more(round: &mut Round, count: usize, effort: Effort) {
     let objectives: Vec<_> =
         found.into_iter().flatten().chain(round.consistent_objectives(unpreferred)).collect();
     for program in round.improve(&objectives, effort) {
-        if round.carried.programs.iter().all(|known| known.point != program.point) {
+        let differs = |known: &Program| {
+            itertools::izip!(&known.point, &program.point, &round.designs.ranges)
+                .any(|(known, new, range)| (known - new).abs() > alike * range.width())
+        };
+        if round.carried.programs.iter().all(differs) {
             round.carried.programs.push(program);
         }
     }

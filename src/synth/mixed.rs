@@ -204,12 +204,19 @@ impl Mixed {
                 self.require(Rat::ONE, picks.into_iter().map(|pick| (pick, Rat::NEG_ONE)));
                 value
             }
-            Term::Rem(part, ref by) if original.limits[part.index()].0 >= 0.0 => {
+            Term::Rem(part, ref by) => {
                 self.whole.push(self.formula.holes.len());
-                let quotient = self.formula.add_hole(Hole::non_negative());
+                let quotient = self.formula.add_hole(Hole::free(Sort::Real));
                 let rest = self.terms().sum(Rat::ZERO, [(copies[part], Rat::ONE), (quotient, -by)]);
-                self.require(Rat::ZERO, [(rest, Rat::NEG_ONE)]);
-                self.require(Rat::ONE - by, [(rest, Rat::ONE)]);
+                // The remainder takes the sign of what is divided, so its range slides down if that is negative.
+                let most = by - Rat::ONE;
+                let is_low = if original.limits[part.index()].0 >= 0.0 {
+                    Id::ZERO
+                } else {
+                    self.at_most_zero(part, 1, original)?
+                };
+                self.require(Rat::ZERO, [(rest, Rat::NEG_ONE), (is_low, -&most)]);
+                self.require(-&most, [(rest, Rat::ONE), (is_low, most)]);
                 rest
             }
             _ => return None,
