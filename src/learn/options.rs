@@ -65,7 +65,7 @@ impl Default for LearnOptions {
             queries: 10,
             seed: 0,
             strategy: Strategy::default(),
-            thresh: 4,
+            thresh: 2,
             template: None,
             recovery: Recovery::default(),
             until_regret: None,
