@@ -5,6 +5,7 @@
 //! designs, and the half-spaces say how much another probe could gain.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::designs::{Effort, Engine, Program};
 use super::linear::{self, Need, Solved};
@@ -95,6 +96,7 @@ impl Hull {
                 .map(|(weight, value)| weight.float() * value)
                 .sum::<f64>()
         };
+        let started = Instant::now();
         let hint = hinter.as_mut().and_then(|hinter| {
             // Before the ranges are known, the earlier probes are far away and a cold start is quicker.
             if let Some(nearest) = self
@@ -107,12 +109,18 @@ impl Hull {
             }
             hinter.maximize(&cost, &solver.budget)
         });
+        let hinted = started.elapsed();
         let (mut columns, is_proved) =
             match linear::maximize(&self.lp, &cost, hint.as_ref(), Need::Solution, solver) {
                 Solved::Optimal(columns, _) => (columns, true),
                 Solved::Feasible(columns) => (columns, false),
                 _ => return None,
             };
+        log::debug!(
+            "the probe {:?} took {hinted:.2?} to hint and {:.2?} to solve exactly",
+            weights.iter().map(RatExt::float).collect::<Vec<_>>(),
+            started.elapsed() - hinted
+        );
         let bound = cost.value(&columns);
         columns.truncate(self.problem.formula.holes.len());
         let basis = hint.into_iter().flat_map(|hint| hint.basis).map(|(standing, _)| standing).collect();
