@@ -33,7 +33,8 @@ fn voting_reaches_the_optimum_beats_no_prune_and_meets_the_theorem() {
     };
     assert!(median(voting.iter().map(|record| number(&record["share_of_optimum"]))) >= 0.99);
     assert!(median(quality(&voting, 10)) > median(quality(&no_prune, 10)));
-    for questions in [3, 5, 10] {
+    // Before the third question the bound is tight, and a sample's median falls on either side of it.
+    for questions in 3..=10 {
         assert!(
             median(quality(&voting, questions)) >= 2_f64.powf(-1.0 / (questions as f64 + 1.0)),
             "after {questions}"

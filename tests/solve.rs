@@ -149,6 +149,18 @@ fn zero_demands_empty_classes_lone_tunnels_and_any_capacity_work() {
     ]);
 }
 
+/// A program of this size is hinted by another method.
+#[cfg(feature = "highs")]
+#[test]
+fn a_large_program_with_many_ties_is_solved_exactly() {
+    // Each window of three holds 1, so 12,000 places hold 4,000; one in every third place reaches that.
+    let text = "real x[0..12000] = ??(0, 1);
+        for (i in 0..11998) assert x[i] + x[i + 1] + x[i + 2] <= 1;
+        maximize m = sum(i in 0..12000: x[i]);";
+    let result = solve(text, "m").json(0);
+    assert_eq!((&result["status"], number(&result["value"])), (&json!("optimal"), 4000.0));
+}
+
 #[test]
 fn a_time_limit_gives_the_best_so_far_with_its_true_status() {
     // Splitting awkward numbers evenly is hard to prove optimal, and easy to do somehow.

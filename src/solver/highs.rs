@@ -14,6 +14,8 @@ const DUAL_SIMPLEX: HighsInt = 1;
 const PRIMAL_SIMPLEX: HighsInt = 4;
 /// Below this many columns, presolve costs more than it saves.
 const WORTH_PRESOLVING: usize = 2000;
+/// From this many columns on, a cold simplex can stall for a long time among equally good vertices.
+const WORTH_INTERIOR_POINT: usize = 10_000;
 /// Nodes of branch and bound. A count, unlike a time limit, ends every run at the same place.
 const NODES: HighsInt = 2000;
 
@@ -25,6 +27,7 @@ pub struct Hinter {
     row_units: Vec<f64>,
     /// Whether the last basis is still feasible, which the primal simplex can use.
     is_feasible: bool,
+    has_basis: bool,
 }
 
 // SAFETY: a HiGHS instance is tied to no thread, and `&mut self` gives one user at a time.
@@ -50,6 +53,7 @@ impl Hinter {
             column_units: units.unwrap_or_else(|| vec![1.0; lp.columns.len()]),
             row_units: Vec::new(),
             is_feasible: false,
+            has_basis: false,
         };
         whole.iter().for_each(|&column| hinter.column_units[column] = 1.0);
         unsafe {
@@ -149,12 +153,18 @@ impl Hinter {
             let (columns, rows) = statuses.split_at(self.column_units.len());
             self.is_feasible =
                 unsafe { Highs_setBasis(self.highs, columns.as_ptr(), rows.as_ptr()) } == STATUS_OK;
+            self.has_basis |= self.is_feasible;
         }
     }
 
     /// An optimal basis, if HiGHS finds one in time.
     pub fn maximize(&mut self, cost: &Linear, budget: &Budget) -> Option<Hint> {
+        // Crossover leaves the interior point method with a basis too.
+        let is_cold_and_large = !self.has_basis && self.column_units.len() >= WORTH_INTERIOR_POINT;
+        let method = if is_cold_and_large { c"ipx" } else { c"choose" };
+        unsafe { Highs_setStringOptionValue(self.highs, c"solver".as_ptr(), method.as_ptr()) };
         let cost_unit = self.run(cost, budget)?;
+        self.has_basis |= self.is_feasible;
         self.is_feasible.then(|| self.read(cost_unit))
     }
 
@@ -207,7 +217,8 @@ impl Hinter {
         self.is_feasible = unsafe {
             Highs_changeColsCostByRange(self.highs, 0, columns as HighsInt - 1, costs.as_ptr());
             Highs_setCallback(self.highs, Some(interrupt), std::ptr::from_ref(budget).cast_mut().cast());
-            let events = [kHighsCallbackSimplexInterrupt, kHighsCallbackMipInterrupt];
+            let events =
+                [kHighsCallbackSimplexInterrupt, kHighsCallbackIpmInterrupt, kHighsCallbackMipInterrupt];
             events.into_iter().for_each(|event| _ = Highs_startCallback(self.highs, event));
             Highs_run(self.highs);
             events.into_iter().for_each(|event| _ = Highs_stopCallback(self.highs, event));
