@@ -40,6 +40,17 @@ fn contradictory_rows_are_named_and_the_majority_wins() {
 }
 
 #[test]
+fn no_template_prefers_a_dominated_design_unless_the_answers_do() {
+    let scratch = Scratch::new();
+    let rows = scratch.file("rows.csv", "a.gain,a.cost,b.gain,b.cost,answer\n900,80,700,40,b\n");
+    let pairs = scratch.file("pairs.csv", "a.gain,a.cost,b.gain,b.cost\n1000,100,10,100\n500,90,500,10\n");
+    for template in ["clia", "two-segment", "linear", "log"] {
+        let fit = ok(&["fit", &rows, "--minimize", "cost", "--template", template, "--predict", &pairs]);
+        assert_eq!(fit["predicted"], json!(["a", "b"]), "{template}: {fit}");
+    }
+}
+
+#[test]
 fn clia_prefers_the_simplest_shape_and_uses_and_or() {
     let scratch = Scratch::new();
     let linear = ok(&[

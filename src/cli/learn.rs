@@ -47,7 +47,7 @@ pub struct Args {
     #[arg(long, requires = "web")]
     port: Option<u16>,
     /// The most questions to ask
-    #[arg(long, value_name = "N", default_value_t = 10)]
+    #[arg(long, value_name = "N", default_value_t = LearnOptions::default().queries)]
     queries: usize,
     /// Fixes every random choice
     #[arg(long, value_name = "N", default_value_t = 0)]
@@ -56,7 +56,7 @@ pub struct Args {
     #[arg(long, value_name = "S", value_enum, default_value_t)]
     strategy: Strategy,
     /// For voting, how many candidate designs generate-more aims for
-    #[arg(long, value_name = "N", default_value_t = 16)]
+    #[arg(long, value_name = "N", default_value_t = LearnOptions::default().thresh)]
     thresh: usize,
     /// One of the sketch's templates, or two-segment, linear, log or clia [default: the sketch's first]
     #[arg(long, value_name = "T")]
@@ -155,6 +155,9 @@ pub fn run(args: &Args, json: bool) -> Result<Exit> {
     teach(&mut learner, &mut waited, journal.as_mut())?;
     let learned = learner.finish();
     drop(waited);
+    if learner.can_bound_regret() && learned.regret_bound().is_none() {
+        log::warn!("no regret bound was proved within the solver's limits");
+    }
 
     let is_watched = args.oracle.is_none() && args.teacher_cmd.is_none() && !args.web;
     if json {

@@ -86,8 +86,7 @@ impl Learner {
             (Solver::new(&options.solver)?, random::seeded(options.seed, Stream::Learner));
         let mut designs = Designs::new(sketch.problem.clone(), &solver)?;
         let yardstick = Yardstick { senses, ranges: designs.ranges.clone() };
-        let space =
-            Space::new(template, &yardstick, true, &mut rng, &solver.within(solver.budget.grace(GRACE)))?;
+        let space = Space::new(template, &yardstick, &mut rng, &solver.within(solver.budget.grace(GRACE)))?;
         let first = designs.syn_prog(1, Effort::Question, &mut rng, &solver).pop();
         let running_best =
             first.map_or(Ok(designs.anchors[0].clone()), |program| program.design(&sketch.problem))?;

@@ -57,9 +57,13 @@ impl LearnRecord {
     /// The regret bound for people, rounded up so that it is still a bound.
     pub fn regret_in_words(&self) -> Option<String> {
         let percent = (self.regret_bound? * 1e4).ceil() / 100.0;
-        Some(format!(
-            "at most {percent}% of the range, under any objective of the template that fits the answers"
-        ))
+        Some(if percent < 100.0 {
+            format!(
+                "at most {percent}% of the range, under any objective of the template that fits the answers"
+            )
+        } else {
+            "no limit below the whole range was proved".into()
+        })
     }
 }
 

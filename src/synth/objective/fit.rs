@@ -56,7 +56,7 @@ impl Fit {
             )));
         }
         let rng = &mut random::seeded(seed, Stream::Learner);
-        let mut space = Space::new(template, &yardstick, false, rng, solver)?;
+        let mut space = Space::new(template, &yardstick, rng, solver)?;
         space.reconcile(preferences, rng, &solver.within(solver.budget.share(0.8)));
         let centre = space.centre(
             preferences,

@@ -64,16 +64,15 @@ pub fn find_template(
 }
 
 impl Space {
-    /// `template` is `None` for CLIA, which starts linear and, if `trusts_senses`, rising in every metric.
+    /// `template` is `None` for CLIA, which starts linear and rising in every metric.
     pub fn new(
         template: Option<Template>,
         yardstick: &Yardstick,
-        trusts_senses: bool,
         rng: &mut Rng,
         solver: &Solver,
     ) -> Result<Self> {
-        let family = template
-            .map_or(Family::Clia(Tree::default(), trusts_senses), |template| Family::Sum(template, 1));
+        let family =
+            template.map_or(Family::Clia(Tree::default(), true), |template| Family::Sum(template, 1));
         let mut space = Self::of(family, yardstick);
         space.subset =
             space.largest_subset(&[], rng, solver).ok_or_else(|| match solver.budget.is_spent() {

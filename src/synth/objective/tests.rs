@@ -18,11 +18,7 @@ const RANGES: [Range; 2] = [Range { low: 0.0, high: 1000.0 }, Range { low: 0.0, 
 fn setup(seed: u64) -> (Space, Rng, Solver) {
     let (mut rng, solver) = (seeded(seed, Stream::Learner), Solver::new(&SolverOptions::default()).unwrap());
     let yardstick = Yardstick { senses: SENSES.to_vec(), ranges: RANGES.to_vec() };
-    (
-        Space::new(Some(built_in(TWO_SEGMENT, &SENSES)), &yardstick, true, &mut rng, &solver).unwrap(),
-        rng,
-        solver,
-    )
+    (Space::new(Some(built_in(TWO_SEGMENT, &SENSES)), &yardstick, &mut rng, &solver).unwrap(), rng, solver)
 }
 
 /// The Kolmogorov–Smirnov distance between two samples.
