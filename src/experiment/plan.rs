@@ -153,8 +153,11 @@ impl Grid {
             key!(thresh).unwrap_or(vec![LearnOptions::default().thresh]),
             key!(seeds).unwrap_or(11),
         );
-        let (queries, reference, core) =
-            (key!(queries).unwrap_or(10), key!(reference).unwrap_or(500), key!(core).unwrap_or(false));
+        let (queries, reference, core) = (
+            key!(queries).unwrap_or(LearnOptions::default().queries),
+            key!(reference).unwrap_or(500),
+            key!(core).unwrap_or(false),
+        );
         if !noise.iter().all(|noise| (0.0..=1000.0).contains(noise))
             || !thresh.iter().all(|thresh| (1..=1000).contains(thresh))
         {
@@ -163,20 +166,22 @@ impl Grid {
         if !(1..=1000).contains(&queries) || !(2..=100_000).contains(&reference) {
             return Err("queries is from 1 to 1000, and reference from 2 to 100000".into());
         }
+        let place = |(scenario, network): (&String, &String)| {
+            let files = [scenario, network]
+                .map(|name| Source::read(&locate(folders, name)).ok().map(|source| source.text));
+            let contents = files.iter().any(Option::is_some).then(|| digest(&files));
+            Place { scenario: scenario.clone(), network: network.clone(), core, reference, contents }
+        };
+        let places = itertools::iproduct!(&scenarios, &networks).map(place);
         let mut runs = Vec::new();
-        for (scenario, network, &strategy, &recovery, &noise) in
-            itertools::iproduct!(&scenarios, &networks, &strategies, &recoveries, &noise)
+        for (place, &strategy, &recovery, &noise) in
+            itertools::iproduct!(places, &strategies, &recoveries, &noise)
         {
             let thresh: Vec<Option<usize>> = if strategy == Strategy::Voting {
                 thresh.iter().copied().map(Some).collect()
             } else {
                 vec![None]
             };
-            let files = [scenario, network]
-                .map(|name| Source::read(&locate(folders, name)).ok().map(|source| source.text));
-            let contents = files.iter().any(Option::is_some).then(|| digest(&files));
-            let place =
-                Place { scenario: scenario.clone(), network: network.clone(), core, reference, contents };
             let run = |(thresh, seed)| Run {
                 place: place.clone(),
                 strategy,

@@ -47,17 +47,17 @@ struct Committee {
 impl Committee {
     fn new(round: &mut Round, trust: Trust) -> Self {
         let (prior, kept) = (&round.space.prior, round.kept());
-        let fitting = Fitting::new(prior, if trust == Trust::Doubt { round.preferences } else { &kept });
+        let (all, kept) = (Fitting::new(prior, round.preferences), Fitting::new(prior, &kept));
+        let fitting = if trust == Trust::Doubt { &all } else { &kept };
         let rngs = (0..LANES).map(|_| random::fork(round.rng)).collect();
         let walks = round
             .solver
             .lanes()
-            .each(rngs, |mut rng| Walk::new(&fitting).run(trust, WALKERS_PER_LANE, 2, &mut rng));
+            .each(rngs, |mut rng| Walk::new(fitting).run(trust, WALKERS_PER_LANE, 2, &mut rng));
         // Each walker is judged against all the answers, whichever it was drawn under.
-        let all = Fitting::new(prior, round.preferences);
         let mut judge = Walk::new(&all);
         let mut draws: Vec<Vec<f64>> = walks.into_iter().flatten().map(|walker| walker.holes).collect();
-        let mut kept_judge = Walk::new(&Fitting::new(prior, &kept));
+        let mut kept_judge = Walk::new(&kept);
         let is_lost =
             |holes: &Vec<f64>| kept_judge.walker(holes.clone()).is_none_or(|walker| walker.misses() >= LOST);
         if !prior.can_sample || draws.iter().all(is_lost) {

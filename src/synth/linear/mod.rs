@@ -41,6 +41,9 @@ pub enum Need {
 }
 
 pub fn maximize(lp: &Lp, cost: &Linear, hint: Option<&Hint>, need: Need, solver: &Solver) -> Solved {
+    let proves = |multipliers: &Multipliers, columns: &[Rat]| {
+        lp.dual_bound(cost, multipliers) == Some(cost.value(columns))
+    };
     let mut best = None;
     if let Some(hint) = hint {
         for released in WIDENINGS {
@@ -53,9 +56,7 @@ pub fn maximize(lp: &Lp, cost: &Linear, hint: Option<&Hint>, need: Need, solver:
             } else {
                 dual::complementary(lp, cost, &columns, solver)
             };
-            match multipliers
-                .filter(|multipliers| lp.dual_bound(cost, multipliers) == Some(cost.value(&columns)))
-            {
+            match multipliers.filter(|multipliers| proves(multipliers, &columns)) {
                 None if need == Need::Solution => return Solved::Feasible(columns),
                 None => best = Some(columns),
                 proof => return Solved::Optimal(columns, proof),
@@ -66,9 +67,7 @@ pub fn maximize(lp: &Lp, cost: &Linear, hint: Option<&Hint>, need: Need, solver:
     match Face::whole(lp).maximize(lp, cost, solver) {
         Solved::Optimal(columns, _) if need == Need::Certificate => {
             let multipliers = dual::complementary(lp, cost, &columns, solver);
-            let proves =
-                |multipliers: &Multipliers| lp.dual_bound(cost, multipliers) == Some(cost.value(&columns));
-            match multipliers.filter(proves) {
+            match multipliers.filter(|multipliers| proves(multipliers, &columns)) {
                 None => Solved::Feasible(columns),
                 proof => Solved::Optimal(columns, proof),
             }
