@@ -230,3 +230,15 @@ fn emitted_queries_run_in_z3_unchanged() {
         assert!(["sat\n", "unsat\n"].contains(&said.as_str()), "{file:?}: {said}");
     }
 }
+
+#[cfg(feature = "highs")]
+#[test]
+fn a_large_program_with_far_more_rows_than_columns_is_solved_exactly() {
+    let sketch = ["solve", "tests/samples/many_rows.sk", "-t", "geant2012", "--core", "--tunnels", "3"];
+    let result = ok(&[&sketch[..], &["--maximize", "throughput / 20000 - cvar"]].concat());
+    assert_eq!(result["status"], "optimal");
+    assert_eq!(
+        ok(&["verify", "--strict", &Scratch::new().file("r.json", result.to_string())])["complete"],
+        true
+    );
+}

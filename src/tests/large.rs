@@ -5,7 +5,7 @@ use crate::base::rational::{Rat, RatExt};
 use crate::network::{Network, NetworkOptions};
 use crate::sketch::Sketch;
 use crate::solver::SolverOptions;
-use crate::solver::interior::{FloatLp, Interior};
+use crate::solver::interior::FloatLp;
 use crate::synth::improve::convex::convex_form;
 
 #[test]
@@ -23,11 +23,15 @@ fn it_comes_near_the_optimum_from_inside_in_any_units() {
             gains[*column] = Rat::float(by);
         }
         let floats = FloatLp::new(&lp);
-        let point = Interior::new(floats.clone())
-            .unwrap()
-            .maximize(&gains, 1e-6, 1e-7, &Budget::unlimited())
-            .unwrap();
+        let point = floats.maximize(&gains, 1e-6, 1e-7, &Budget::unlimited()).unwrap();
         assert!((forms[0].0.float_value(&point.columns) / best - 1.0).abs() < 1e-5, "{scenario}");
+        // The columns that were set aside beforehand must not spoil the multipliers.
+        let mut reduced = gains;
+        for (row, multiplier) in floats.rows.iter().zip(&point.multipliers) {
+            row.parts.iter().for_each(|&(column, by)| reduced[column] -= by * multiplier);
+        }
+        let is_priced = |(gain, (_, high)): (&f64, &(f64, f64))| *gain < 1e-6 || high.is_finite();
+        assert!(reduced.iter().zip(&floats.ranges).all(is_priced), "{scenario}");
         assert!(floats.rows.iter().all(|row| row.value(&point.columns) <= row.limit), "{scenario}");
     }
 }

@@ -9,7 +9,7 @@ use super::hint::{Attempt, Branching, Hint, Standing};
 use super::scaling::{column_units, power_of_two};
 use crate::base::budget::Budget;
 use crate::problem::lp::{Linear, Lp, Row};
-use crate::solver::interior::{FloatLp, FloatRow, Interior, Point};
+use crate::solver::interior::{FloatLp, FloatRow, Point};
 
 const DUAL_SIMPLEX: HighsInt = 1;
 const PRIMAL_SIMPLEX: HighsInt = 4;
@@ -202,20 +202,23 @@ impl Hinter {
 
     /// Gets a basis from a point that our own interior point method finds.
     fn cross_over(&mut self, lp: &FloatLp, budget: &Budget) -> Option<()> {
-        // HiGHS would turn such a program into its dual, for which it has no crossover from a given point.
-        if lp.rows.len() > 2 * lp.ranges.len() {
-            return None;
-        }
         let gains: Vec<f64> = self.costs.iter().map(|cost| -cost).collect();
-        let Point { columns, multipliers, .. } =
-            Interior::new(lp.clone())?.maximize(&gains, CROSSOVER_GAP, 0.0, budget)?;
+        let Point { mut columns, multipliers, .. } = lp.maximize(&gains, CROSSOVER_GAP, 0.0, budget)?;
         let mut column_duals = self.costs.clone();
         for (row, by) in lp.rows.iter().zip(&multipliers) {
             row.parts.iter().for_each(|&(column, entry)| column_duals[column] += by * entry);
         }
         let row_duals: Vec<f64> = multipliers.iter().map(|by| -by).collect();
+        // With over twice as many rows as columns HiGHS turns to the dual, for which it has no crossover from a given point.
+        let own = columns.len();
+        let padded = own.max(lp.rows.len().div_ceil(2));
+        columns.resize(padded, 0.0);
+        column_duals.resize(padded, 0.0);
         let started = std::time::Instant::now();
         let status = unsafe {
+            for _ in own..padded {
+                Highs_addVar(self.highs, 0.0, f64::INFINITY);
+            }
             // Crossover needs this thread's scheduler, which only a solve sets up.
             let other = Highs_create();
             Highs_setBoolOptionValue(other, c"output_flag".as_ptr(), 0);
@@ -234,6 +237,9 @@ impl Hinter {
                 row_duals.as_ptr(),
             )
         };
+        if padded > own {
+            unsafe { Highs_deleteColsByRange(self.highs, own as HighsInt, padded as HighsInt - 1) };
+        }
         log::debug!("crossover took {:.2?} and ended with {status}", started.elapsed());
         (status != STATUS_ERROR).then_some(())
     }

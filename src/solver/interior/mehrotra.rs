@@ -9,6 +9,11 @@ use crate::base::budget::Budget;
 const MOST_STEPS: usize = 150;
 /// Keeps Newton's system definite.
 const REGULARISATION: f64 = 1e-10;
+/// It is raised by this factor whenever rounding spoils a step, up to `MOST_REGULARISATION`.
+const REGULARISATION_RISE: f64 = 30.0;
+const MOST_REGULARISATION: f64 = 1e-4;
+/// No step aims below this share of the gap that is asked for. Further down there are no digits left.
+const OVERSHOOT: f64 = 0.1;
 /// A step goes this share of the way to the nearest boundary.
 const STEP_SHARE: f64 = 0.995;
 const FURTHER_CORRECTORS: usize = 2;
@@ -85,6 +90,7 @@ impl Interior {
         let limits: Vec<f64> = rows.chain(self.ends.iter().map(|&(.., limit)| limit)).collect();
         let mut factors = Factors::default();
         let mut at = self.start(&cost, &limits, &mut factors);
+        let mut regularisation = REGULARISATION;
         for steps in (0..MOST_STEPS).take_while(|_| !budget.is_spent()) {
             let mut primal = limits.clone();
             advance(&mut primal, &self.constraints(&at.columns), -1.0);
@@ -103,12 +109,22 @@ impl Interior {
             if !(apart + value).is_finite() {
                 break;
             }
-            if apart <= gap * value.abs().max(1e-3) && is_met && largest(&dual) < gap {
+            let enough = gap * value.abs().max(1e-3);
+            if apart <= enough && is_met && largest(&dual) < gap {
                 log::debug!("the interior point method took {steps} steps");
                 return Some(self.point(&at, cost_unit));
             }
-            self.factor(&at, &mut factors);
-            let (step, [forth, back]) = self.step(&at, &factors, &primal, &dual);
+            self.factor(&at, regularisation, &mut factors);
+            let lowest = OVERSHOOT * enough / limits.len() as f64;
+            let (step, [forth, back]) = self.step(&at, &factors, &primal, &dual, lowest);
+            let mut error = primal.clone();
+            advance(&mut error, &self.constraints(&step.columns), -1.0);
+            advance(&mut error, &step.slacks, -1.0);
+            if largest(&error) > RESIDUAL.max(largest(&primal) / 2.0) && regularisation < MOST_REGULARISATION
+            {
+                regularisation *= REGULARISATION_RISE;
+                continue;
+            }
             advance(&mut at.columns, &step.columns, STEP_SHARE * forth);
             advance(&mut at.slacks, &step.slacks, STEP_SHARE * forth);
             advance(&mut at.multipliers, &step.multipliers, STEP_SHARE * back);
@@ -135,9 +151,9 @@ impl Interior {
         prices
     }
 
-    fn factor(&self, at: &Iterate, factors: &mut Factors) {
+    fn factor(&self, at: &Iterate, regularisation: f64, factors: &mut Factors) {
         let rows = self.lp.rows.len();
-        let mut diagonal = vec![REGULARISATION; self.lp.ranges.len()];
+        let mut diagonal = vec![regularisation; self.lp.ranges.len()];
         for (end, &(column, ..)) in (rows..).zip(&self.ends) {
             diagonal[column] += at.multipliers[end] / at.slacks[end];
         }
@@ -174,7 +190,7 @@ impl Interior {
     fn start(&self, cost: &[f64], limits: &[f64], factors: &mut Factors) -> Iterate {
         let (ones, zeros) = (vec![1.0; limits.len()], vec![0.0; limits.len().max(cost.len())]);
         let unit = Iterate { columns: Vec::new(), slacks: ones.clone(), multipliers: ones };
-        self.factor(&unit, factors);
+        self.factor(&unit, REGULARISATION, factors);
         let mut at = self.newton(&unit, factors, limits, &zeros[..cost.len()], &zeros);
         at.multipliers = self.newton(&unit, factors, &zeros[..limits.len()], cost, &zeros).multipliers;
         for values in [&mut at.slacks, &mut at.multipliers] {
@@ -185,8 +201,15 @@ impl Interior {
         at
     }
 
-    /// With how far the primal and the dual part may go.
-    fn step(&self, at: &Iterate, factors: &Factors, primal: &[f64], dual: &[f64]) -> (Iterate, [f64; 2]) {
+    /// With how far the primal and the dual part may go. It aims each slack times its multiplier at `lowest` or more.
+    fn step(
+        &self,
+        at: &Iterate,
+        factors: &Factors,
+        primal: &[f64],
+        dual: &[f64],
+        lowest: f64,
+    ) -> (Iterate, [f64; 2]) {
         let reach = |step: &Iterate| {
             [(&at.slacks, &step.slacks), (&at.multipliers, &step.multipliers)].map(|(values, step)| {
                 values.iter().zip(step).fold(1.0 / STEP_SHARE, |most: f64, (value, step)| {
@@ -203,7 +226,7 @@ impl Interior {
         let predictor = self.newton(at, factors, primal, dual, &products);
         let lengths = reach(&predictor);
         let predicted = (0..count).map(|row| product(&predictor, lengths, row)).sum::<f64>() / count as f64;
-        let target = mean * (predicted / mean).powi(3).clamp(1e-3, 0.7);
+        let target = (mean * (predicted / mean).powi(3).clamp(1e-3, 0.7)).max(lowest);
         for (row, change) in products.iter_mut().enumerate() {
             *change += target
                 - lengths[0].min(lengths[1]).sqrt() * predictor.slacks[row] * predictor.multipliers[row];

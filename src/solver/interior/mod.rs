@@ -3,9 +3,8 @@
 
 mod blocks;
 mod mehrotra;
+mod presolve;
 mod program;
 
-pub use mehrotra::{Interior, Point};
-pub use program::FloatLp;
-#[cfg(feature = "highs")]
-pub use program::FloatRow;
+pub use mehrotra::Point;
+pub use program::{FloatLp, FloatRow};

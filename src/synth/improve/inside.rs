@@ -6,20 +6,18 @@
 use crate::base::rational::{Rat, RatExt, rounded};
 use crate::problem::lp::{Linear, Lp, Row};
 use crate::solver::Solver;
-use crate::solver::interior::{FloatLp, Interior, Point};
+use crate::solver::interior::{FloatLp, Point};
 use crate::synth::tuning::{INSIDE_DIGITS, INSIDE_GAP, INSIDE_MARGIN};
 
 pub struct Inside {
     /// With the upper ends that single rows imply. Without an end, the least error in the multipliers would spoil a bound.
     lp: Lp,
     floats: FloatLp,
-    interior: Interior,
 }
 
 impl Inside {
     pub fn new(lp: &Lp) -> Option<Self> {
-        let floats = FloatLp::new(lp);
-        let interior = Interior::new(floats.clone())?;
+        let floats = Some(FloatLp::new(lp)).filter(FloatLp::has_blocks)?;
         let mut lp = lp.clone();
         for Row { form, .. } in &lp.rows {
             if form.parts.iter().all(|(column, by)| by.is_positive() && floats.ranges[*column].0 >= 0.0) {
@@ -28,7 +26,7 @@ impl Inside {
                 }
             }
         }
-        Some(Self { lp, floats, interior })
+        Some(Self { lp, floats })
     }
 
     /// Columns that are all but optimal, unless rounding has spoilt them, and a proved bound on `cost` if there is one.
@@ -39,7 +37,7 @@ impl Inside {
             gains[*column] = by.float();
         }
         let Point { mut columns, multipliers, at_ends } =
-            self.interior.maximize(&gains, INSIDE_GAP, INSIDE_MARGIN, &solver.budget)?;
+            self.floats.maximize(&gains, INSIDE_GAP, INSIDE_MARGIN, &solver.budget)?;
         self.floats.snap(&mut columns, &at_ends);
         let columns =
             columns.iter().zip(&lp.columns).map(|(&value, range)| range.clamp(rounded(value, INSIDE_DIGITS)));
