@@ -271,3 +271,24 @@ fn until_regret_stops_on_the_bound() {
     );
     assert_eq!(learn(&["--oracle", ORACLE, "--queries", "1"]).json(0)["regret_bound"], Value::Null);
 }
+
+/// The relaxation buys a sliver of every link, and rounding it keeps nearly all 58 awake. HiGHS alone needs seconds to reach 47.
+#[cfg(feature = "highs")]
+#[test]
+fn a_weak_relaxation_does_not_hide_one_end_of_the_front() {
+    let sketch = ["learn", "tests/samples/energy.sk", "-t", "geant2012", "--load", "0.4", "--tunnels", "3"];
+    let result = ok(&[&sketch[..], &["--oracle", "-awake", "--queries", "0"]].concat());
+    assert!(number(&result["ranges"][0]["low"]) <= 47.0, "{}", result["ranges"]);
+}
+
+#[cfg(feature = "highs")]
+#[test]
+fn the_proofs_that_come_with_hinted_probes_pass_verify() {
+    let result =
+        ok(&["learn", "nf", "-t", "abilene", "--oracle", "normal[0] + failure[1]", "--queries", "3"]);
+    assert!(number(&result["steps"][0]["hinted"]) > 0.0);
+    assert_eq!(
+        ok(&["verify", "--strict", &Scratch::new().file("r.json", result.to_string())])["complete"],
+        true
+    );
+}

@@ -98,8 +98,9 @@ fn earlier_answers_give_a_good_start_on_other_traffic_and_can_be_fitted() {
     };
     let best =
         number(&ok(&["solve", "mcf", "-t", "abilene", "--traffic-seed", "5", "--maximize", oracle])["value"]);
-    let (fresh, informed) = (later(&["2"]), later(&["2", "--answers-from", &first]));
-    assert!(informed > fresh && informed > 0.95 * best, "{fresh}, {informed}, {best}");
+    let (fresh, informed) = (later(&["0"]), later(&["0", "--answers-from", &first]));
+    assert!(informed > fresh, "{fresh}, {informed}");
+    assert!(later(&["2", "--answers-from", &first]) > 0.95 * best);
     assert!(list(&ok(&["fit", &first])["violated"]).is_empty());
 }
 

@@ -29,6 +29,7 @@ impl Sketch {
     fn solve(&self, sense: Sense, text: &str, options: &SolverOptions) -> Result<Solution> {
         let problem = &*self.problem;
         let solver = &Solver::new(options)?;
+        solver.warm_up(1);
         let objective = self.objective("objective", text)?;
         let ranges = match objective
             .uses_norm()

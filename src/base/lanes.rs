@@ -35,6 +35,15 @@ impl Lanes {
         self.0.broadcast(|lane| take(lane.index()).map(&work)).into_iter().flatten().collect()
     }
 
+    /// Has the first `count` lanes do `work` before anything else, and returns at once.
+    pub fn begin(&self, count: usize, work: fn()) {
+        self.0.spawn_broadcast(move |lane| {
+            if lane.index() < count {
+                work()
+            }
+        });
+    }
+
     pub fn one<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
         self.each(vec![work], |work| work()).swap_remove(0)
     }
@@ -44,5 +53,12 @@ impl Lanes {
         let lane = |first| items.iter().skip(first).step_by(LANES).map(&work).collect::<Vec<_>>().into_iter();
         let mut results = self.each((0..LANES).collect(), lane);
         (0..items.len()).filter_map(|index| results[index % LANES].next()).collect()
+    }
+}
+
+impl Drop for Lanes {
+    /// A lane that is still in Z3 when the program ends could crash it.
+    fn drop(&mut self) {
+        self.0.broadcast(|_| ());
     }
 }

@@ -2,7 +2,7 @@
 //! it was in an earlier run or not. The answers decide how likely each is.
 
 use super::options::{LearnOptions, Strategy};
-use super::tuning::{CHANGED_TASTE, PARTICLES, UNLIKELY};
+use super::tuning::{CHANGED_TASTE, EARLY_SHARE, PARTICLES, UNLIKELY, WIDENING_ANSWERS};
 use crate::base::error::Result;
 use crate::base::random::{self, Rng};
 use crate::problem::Problem;
@@ -21,6 +21,17 @@ pub struct Hypothesis {
     pub earlier: Vec<Preference>,
     /// Added to the log-likelihood of those and of this run's answers, it gives the logarithm of how likely this is.
     pub log_weight: f64,
+}
+
+impl Hypothesis {
+    /// The template has the first questions to itself, unless their answers speak clearly against it.
+    pub fn log_weight_after(&self, answers: usize) -> f64 {
+        let [first, last] = WIDENING_ANSWERS;
+        let to_go = last - (answers + self.earlier.len()).clamp(first, last);
+        let waits = self.taste.as_ref().is_some_and(|taste| !taste.mends_units);
+        self.log_weight
+            + if waits { libm::log(EARLY_SHARE) * to_go as f64 / (last - first) as f64 } else { 0.0 }
+    }
 }
 
 /// The first is the template with no earlier answers.

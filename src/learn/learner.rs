@@ -15,6 +15,7 @@ use super::tuning::GRACE;
 use super::{regret, support};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
+use crate::base::lanes::LANES;
 use crate::base::random::{self, Rng, Stream};
 use crate::problem::Design;
 use crate::problem::objective::Objective;
@@ -89,6 +90,7 @@ impl Learner {
         let senses = sketch.problem.senses();
         let template = find_template(options.template.as_deref(), &sketch.templates, &senses)?;
         let solver = Solver::new(&options.solver)?;
+        solver.warm_up(LANES);
         let mut rng = random::seeded(options.seed, Stream::Learner);
         let mut improver = Improver::new(sketch.problem.clone(), &solver)?;
         let metric_scale = MetricScale { senses, ranges: improver.ranges.clone() };
@@ -111,7 +113,10 @@ impl Learner {
             } else {
                 ""
             };
-            log::warn!("one design is the best in every metric, so there is nothing to trade off{cause}");
+            // Weights are searched, not solved.
+            let (best, is) =
+                if sketch.problem.has_routing() { ("best found", "seems to be") } else { ("best", "is") };
+            log::warn!("one design is the {best} in every metric, so there {is} nothing to trade off{cause}");
         }
         let hypotheses = hypotheses(&sketch.problem, &space.prior, options, &mut rng, &solver)?.into();
         let state = State {
@@ -262,6 +267,7 @@ impl Learner {
     pub(super) fn start_afresh(&mut self) -> Result<()> {
         self.ahead.abandon();
         self.solver = self.solver.afresh()?;
+        self.solver.warm_up(LANES);
         self.improvers = self.improvers.iter().map(Improver::fork).collect();
         Ok(())
     }

@@ -47,14 +47,7 @@ impl Support {
         };
         let mut half_spaces: BTreeMap<usize, HalfSpace> =
             all.into_iter().enumerate().filter(is_needed).collect();
-        let unproved: Vec<&mut HalfSpace> =
-            half_spaces.values_mut().filter(|half_space| half_space.evidence.is_none()).collect();
-        let directions: Vec<_> = unproved.iter().map(|half_space| half_space.weights()).collect();
-        for (half_space, proved) in unproved.into_iter().zip(improver.prove(&directions, solver)) {
-            half_space.evidence = proved
-                .filter(|proved| proved.bound.0 <= half_space.bound.0)
-                .and_then(|proved| proved.evidence);
-        }
+        improver.add_evidence(half_spaces.values_mut(), solver);
         let shown =
             steps.iter().flat_map(|step| [&step.query.a, &step.query.b]).unique_by(|design| design.holes());
         Some(Self {

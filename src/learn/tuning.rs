@@ -40,20 +40,24 @@ pub const SAME_CANDIDATE: f64 = 0.01;
 pub const PARTICLES: [usize; 2] = [600, 100];
 /// Hypotheses less likely than this get no candidates of their own.
 pub const UNLIKELY: f64 = 1e-3;
+/// Up to the first of these counts of answers a wider taste has `EARLY_SHARE` of its weight, and from the second all of it.
+pub const WIDENING_ANSWERS: [usize; 2] = [3, 6];
+/// With its whole weight from the start, it would draw the first questions away from where the template's teachers are.
+pub const EARLY_SHARE: f64 = 0.02;
 /// How likely it is that earlier answers no longer hold at all.
-pub const CHANGED_TASTE: f64 = 0.1;
+pub const CHANGED_TASTE: f64 = 0.15;
 /// How many objectives that fit the earlier answers are maximized before the first question.
 pub const INFORMED_OBJECTIVES: usize = 6;
-/// Where mixtures of the running best and a leading candidate lie, in eighths of the way.
-pub const BETWEEN: [i64; 5] = [1, 2, 3, 4, 6];
 /// A design is in a part of the front that she has not seen if it is this share of a range from all that she has.
 pub const UNSEEN: f64 = 0.08;
 /// Designs from SynProg among which such a one is sought.
 pub const UNSEEN_DESIGNS: usize = 6;
 /// Objectives that Improve is asked about before each question.
 pub const NEW_OBJECTIVES: usize = 6;
-/// Objectives of each wider taste that choose among the known designs.
+/// Objectives of each wider taste that choose among the known designs,
 pub const WIDER_OBJECTIVES: usize = 4;
+/// if it is this likely for each.
+pub const SHARE_FOR_AN_OBJECTIVE: f64 = 0.01;
 /// A missed threshold counts as this many ranges of regret, or it would drown all else.
 pub const MOST_REGRET: f64 = 2.0;
 /// How likely she is to accept a design that is only just worse,
@@ -73,13 +77,13 @@ pub const CARRIED: usize = 40;
 /// When only doubt speaks for a question, it must promise this much gain.
 pub const WORTH_DOUBTING: f64 = 0.002;
 /// Further searches before the run stops early.
-pub const RETRIES: usize = 2;
+pub const RETRIES: usize = 1;
 /// Designs that Z3 is asked about directly before the run stops early.
 pub const LAST_CHANCES: usize = 16;
 /// No particle's range counts as less than this share of its scale.
 pub const NARROWEST_SPAN: f64 = 0.02;
-/// Keeps the square root of a regret from magnifying rounding.
-pub const SOFTENING: f64 = 1e-4;
+/// Keeps the root of a regret from magnifying rounding.
+pub const SOFTENING: f64 = 1e-5;
 
 // The baselines
 

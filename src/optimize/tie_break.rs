@@ -47,7 +47,7 @@ pub fn undominated(
     let mut relaxation = Relaxation::new(&formula, &conditions, &problem.network);
     let found = match relaxation.cost(term, &Rat::ONE).filter(|_| relaxation.is_exact) {
         Some(cost) => lp::maximize_relaxed(goal, relaxation, &cost, solver).best?.0,
-        None => mixed::find(goal, solver)?,
+        None => mixed::find(goal, None, solver)?,
     };
     optimum.offer(goal, found);
     Some(optimum.best?.0)

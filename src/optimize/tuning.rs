@@ -61,10 +61,26 @@ pub const Z3_PROOF_RLIMIT: u32 = 20_000_000;
 pub const Z3_PROOF_SIZE: usize = 400_000;
 /// Up to this size HiGHS's own search is quick, and past it a dive is quicker.
 pub const BRANCHING_SIZE: usize = 250_000;
+/// From this size on, one design takes a large part of a second.
+pub const SLOW_SIZE: usize = 100_000;
 /// Nodes of HiGHS's search when it should be quick, and when it may take long.
 pub const HIGHS_NODES: [usize; 2] = [200, 2000];
 /// A dive aims to finish in about this many linear programs.
 pub const DIVE_STEPS: usize = 24;
+/// Probing stops after reading this many entries: some hundredths of a second.
+pub const PROBING_WORK: usize = 6_000_000;
+/// More implications than this would slow the relaxation more than they tighten it.
+pub const MOST_IMPLIED: usize = 400;
+/// Thinning is tried on up to this many columns,
+pub const THINNED_COLUMNS: usize = 500;
+/// and reads this many entries: about a tenth of a second.
+pub const THINNING_WORK: usize = 20_000_000;
+/// One change is followed up for as long as it takes to read the program this often.
+pub const PROPAGATION_PASSES: usize = 6;
+/// A real column's range is narrowed only by this share or more, or ranges would creep for ever.
+pub const WORTH_NARROWING: f64 = 0.1;
+/// Rounding may account for this share of a row's size.
+pub const PROPAGATION_TOLERANCE: f64 = 1e-9;
 /// A tree's work is its nodes times the program's entries. This much is tried first: about a second.
 pub const FIRST_TREE_WORK: usize = 4_000_000;
 /// And this much when no time limit says how long to go on.

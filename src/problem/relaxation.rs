@@ -77,6 +77,13 @@ pub struct Certificate {
     pub multipliers: Vec<(usize, Exact)>,
 }
 
+impl Certificate {
+    pub fn new(cuts: Vec<Cut>, multipliers: Multipliers) -> Self {
+        let used = multipliers.into_iter().filter(|(_, by)| !by.is_zero());
+        Self { cuts, multipliers: used.map(|(row, by)| (row, Exact(by))).collect() }
+    }
+}
+
 /// The loads of one routing under one matrix.
 #[derive(Clone)]
 pub struct Loads {
@@ -291,9 +298,7 @@ impl<'a> Relaxation<'a> {
     }
 
     pub fn certificate(&self, multipliers: Multipliers) -> Certificate {
-        let multipliers =
-            multipliers.into_iter().filter(|(_, by)| !by.is_zero()).map(|(row, by)| (row, Exact(by)));
-        Certificate { cuts: self.cuts.clone(), multipliers: multipliers.collect() }
+        Certificate::new(self.cuts.clone(), multipliers)
     }
 
     /// The bound on `cost` that `certificate` proves for this fresh relaxation, if it proves one.

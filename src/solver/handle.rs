@@ -143,11 +143,6 @@ impl Solver {
         Calls { syn_prog, syn_obj, improve, hinted: self.shared.hinted.swap(0, Relaxed) }
     }
 
-    /// Whether Improve has sent a query since the calls were last taken.
-    pub fn has_sought_a_design(&self) -> bool {
-        self.shared.calls[Role::Improve as usize].load(Relaxed) > 0
-    }
-
     pub(super) fn count_call(&self) {
         self.shared.calls[self.role as usize].fetch_add(1, Relaxed);
         self.shared.hinted.fetch_add(usize::from(self.is_narrowed), Relaxed);

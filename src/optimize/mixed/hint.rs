@@ -1,11 +1,20 @@
 //! Floating-point guesses at the whole columns. They prove nothing.
 
 use super::program::Program;
-use crate::base::rational::decimal;
+use super::propagate::{Propagator, Ranges};
+use crate::base::rational::{RatExt, decimal};
 use crate::optimize::tuning::{DIVE_STEPS, FLOAT_MARGIN, INTEGRALITY};
 use crate::problem::Hole;
 use crate::solver::Solver;
 use crate::solver::highs::Branching;
+
+/// A solution of the relaxation.
+pub struct Guess {
+    pub value: f64,
+    pub point: Vec<f64>,
+    /// What one more of each whole column would cost, before whatever it made room for.
+    pub prices: Vec<f64>,
+}
 
 impl Program<'_> {
     /// The root's ranges, with a margin that floating point can see.
@@ -26,30 +35,69 @@ impl Program<'_> {
         solver.branch(&self.mixed.lp, &self.whole, &self.mixed.cost, branching)
     }
 
+    /// The relaxation's best solution with the whole columns within `ranges`.
+    pub fn relaxed(&mut self, ranges: &Ranges, solver: &Solver) -> Option<Guess> {
+        self.enter(self.with_whole(self.with_margin(), ranges));
+        let hint = self.hint(solver)?;
+        let mut prices = vec![0.0; hint.columns.len()];
+        for (column, by) in &self.mixed.cost.parts {
+            prices[*column] = -by.float();
+        }
+        for (row, &multiplier) in self.mixed.lp.rows.iter().zip(&hint.multipliers) {
+            if multiplier > 0.0 && !row.is_equation {
+                for (column, by) in row.form.parts.iter().filter(|(column, _)| self.mixed.is_whole[*column]) {
+                    prices[*column] += multiplier * by.float().max(0.0);
+                }
+            }
+        }
+        Some(Guess { value: self.mixed.cost.float_value(&hint.columns), point: hint.columns, prices })
+    }
+
+    /// The best solution that has the whole columns of `point`.
+    pub fn like(&mut self, point: &[f64], solver: &Solver) -> Option<Guess> {
+        self.relaxed(&point.iter().map(|value| (value.round(), value.round())).collect(), solver)
+    }
+
+    /// What `guess` would be worth with its fractions rounded up and nothing gained by it.
+    fn worth_when_whole(&self, guess: &Guess) -> f64 {
+        let loss = |&column: &usize| {
+            guess.prices[column].max(0.0) * ((guess.point[column] - INTEGRALITY).ceil() - guess.point[column])
+        };
+        guess.value - self.whole.iter().map(loss).sum::<f64>()
+    }
+
     /// Rounds the relaxation's solution a few columns at a time, the surest first, and solves again after each.
-    pub fn dive(&mut self, solver: &Solver) -> Option<Vec<f64>> {
-        let mut ranges = self.with_margin();
-        self.enter(ranges.clone());
-        let mut point = self.hint(solver)?.columns;
+    /// It gives up once it cannot beat `to_beat`.
+    pub fn dive(
+        &mut self,
+        root: &Ranges,
+        to_beat: f64,
+        propagator: &mut Propagator,
+        solver: &Solver,
+    ) -> Option<Guess> {
+        let mut ranges = root.clone();
+        let mut guess = self.relaxed(&ranges, solver)?;
         for steps_left in (1..=DIVE_STEPS / 2).rev().chain(std::iter::repeat_n(1, DIVE_STEPS)) {
+            if guess.value <= to_beat {
+                break;
+            }
+            let point = &guess.point;
             let doubt = |column: &usize| (point[*column] - point[*column].round()).abs();
-            let mut open: Vec<usize> =
-                self.whole.iter().copied().filter(|column| doubt(column) > INTEGRALITY).collect();
+            let (mut open, settled): (Vec<usize>, Vec<usize>) =
+                self.whole.iter().partition(|column| doubt(column) > INTEGRALITY);
             if open.is_empty() {
-                return Some(point);
+                return Some(guess);
             }
             // A program with many equally good solutions would otherwise trade one fraction for another for ever.
-            for &column in self
-                .whole
-                .iter()
-                .filter(|column| steps_left <= DIVE_STEPS / 3 && doubt(column) <= INTEGRALITY)
-            {
-                let value = ranges[column].clamp(decimal(point[column].round()));
-                (ranges[column].lower, ranges[column].upper) = (Some(value.clone()), Some(value));
+            if steps_left <= DIVE_STEPS / 3 {
+                for column in settled {
+                    ranges[column] = (point[column].round(), point[column].round());
+                }
+                ranges = propagator.settled(ranges.clone()).unwrap_or(ranges);
             }
             open.sort_by(|first, second| doubt(first).total_cmp(&doubt(second)));
             open.truncate(open.len().div_ceil(steps_left));
-            (ranges, point) = self.round(&open, &ranges, &point, solver)?;
+            (ranges, guess) = self.round(&open, &ranges, point, propagator, solver)?;
         }
         None
     }
@@ -58,29 +106,41 @@ impl Program<'_> {
     fn round(
         &mut self,
         mut open: &[usize],
-        ranges: &[Hole],
+        ranges: &Ranges,
         point: &[f64],
+        propagator: &mut Propagator,
         solver: &Solver,
-    ) -> Option<(Vec<Hole>, Vec<f64>)> {
+    ) -> Option<(Ranges, Guess)> {
         loop {
             let nearest: Vec<bool> =
                 open.iter().map(|&column| point[column].round() > point[column]).collect();
-            let other =
-                if nearest.contains(&false) { vec![true; open.len()] } else { vec![false; open.len()] };
-            let mut best: Option<(f64, Vec<Hole>, Vec<f64>)> = None;
+            let other = vec![nearest.contains(&false); open.len()];
+            let mut best: Option<(Ranges, Guess)> = None;
             for sides in [nearest, other] {
-                let mut rounded = ranges.to_vec();
+                let mut rounded = Some(ranges.clone());
                 for (&column, is_up) in open.iter().zip(sides) {
-                    self.mixed.split(&mut rounded, column, &decimal(point[column].floor()), is_up);
+                    // A column goes the other way if those before it leave it no choice.
+                    rounded = rounded.and_then(|ranges| {
+                        [is_up, !is_up].into_iter().find_map(|is_up| {
+                            propagator.narrowed(
+                                &ranges,
+                                column,
+                                point[column].floor() + f64::from(is_up),
+                                is_up,
+                            )
+                        })
+                    });
                 }
-                self.enter(rounded.clone());
-                if let Some(hint) = self.hint(solver) {
-                    let value = self.mixed.cost.float_value(&hint.columns);
-                    best = best.filter(|(best, ..)| *best >= value).or(Some((value, rounded, hint.columns)));
+                let Some(rounded) = rounded else { continue };
+                if let Some(found) = self.relaxed(&rounded, solver) {
+                    let worth = self.worth_when_whole(&found);
+                    best = best
+                        .filter(|(_, best)| self.worth_when_whole(best) >= worth)
+                        .or(Some((rounded, found)));
                 }
             }
             if best.is_some() || open.len() == 1 {
-                return best.map(|(_, ranges, point)| (ranges, point));
+                return best;
             }
             open = &open[..open.len() / 2];
         }

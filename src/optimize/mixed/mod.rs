@@ -6,9 +6,15 @@
 
 mod hint;
 mod leaf;
+mod probing;
 mod program;
+mod propagate;
 mod search;
 mod stages;
+mod thinning;
 mod unbounded;
 
-pub use stages::{find, maximize, prove};
+pub use stages::{find, is_large, maximize, prove};
+
+#[cfg(test)]
+mod tests;

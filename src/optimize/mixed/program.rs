@@ -64,6 +64,12 @@ impl<'a> Program<'a> {
         self.mixed.lp.entries() * self.whole.len().max(1)
     }
 
+    /// The solution that a design extends to.
+    pub fn point_of(&self, holes: &[Rat]) -> Vec<f64> {
+        let terms = &self.goal.formula.terms;
+        floats(&self.mixed.solution(terms, holes, &self.goal.problem.evaluate(terms, holes)))
+    }
+
     /// It is false if there is that tangent already.
     pub fn add_tangent(&mut self, which: usize, near: f64, digits: usize) -> bool {
         let tangent = (which, Exact(logarithm::knot(near, digits)));

@@ -31,6 +31,8 @@ pub struct Search<'a> {
     open: BinaryHeap<(bool, Option<Limit>, usize)>,
     /// For each column and side, how much splitting it has lowered the bound for each unit, and how often.
     losses: Vec<[(f64, f64); 2]>,
+    /// Columns with one side that seems to be empty, so that a split there costs one leaf.
+    forced: Vec<usize>,
     nodes_solved: usize,
     multipliers: usize,
     /// When the search began, and how long after that it next says how far it is.
@@ -72,12 +74,21 @@ impl<'a> Search<'a> {
             entries: Vec::new(),
             open: BinaryHeap::new(),
             losses,
+            forced: Vec::new(),
             nodes_solved: 0,
             multipliers: 0,
             report: None,
         };
         search.add(None, optimum, solver);
         search
+    }
+
+    /// Takes the columns that probing has fixed in `probed` as the first to split.
+    pub fn split_first_where_fixed(&mut self, probed: &[Hole]) {
+        let is_fixed = |column: &usize| {
+            probed[*column].lower.is_some() && probed[*column].lower == probed[*column].upper
+        };
+        self.forced = self.program.whole.iter().copied().filter(is_fixed).collect();
     }
 
     pub fn report_progress(&mut self) {
@@ -303,6 +314,9 @@ impl<'a> Search<'a> {
 
     /// The fractional column whose split promises to lower the bound most on both sides, by how splits have done so far.
     fn choose(&self, point: &[f64], is_fractional: impl Fn(usize) -> bool) -> Option<usize> {
+        if let Some(&column) = self.forced.iter().find(|&&column| is_fractional(column)) {
+            return Some(column);
+        }
         let mean = |side: usize| {
             let (loss, count) = self.program.whole.iter().fold((0.0, 0.0), |sum, &column| {
                 (sum.0 + self.losses[column][side].0, sum.1 + self.losses[column][side].1)

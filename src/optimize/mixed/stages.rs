@@ -1,27 +1,35 @@
 //! The order in which Z3, the hints and the tree get their turn.
 
-use super::program::{Program, exact, floats};
+use super::hint::Guess;
+use super::program::{Program, exact};
+use super::propagate::Propagator;
 use super::search::Search;
 use crate::base::rational::Rat;
 use crate::optimize::goal::{Bound, Goal, Optimum};
 use crate::optimize::lp::z3_work;
 use crate::optimize::omt::{self, Task};
 use crate::optimize::tuning::{
-    BRANCHING_SIZE, FIRST_TREE_WORK, FULL_TREE_WORK, HIGHS_NODES, TREE_ALONE_ENTRIES, Z3_ALONE_WORK,
-    Z3_FIRST_RLIMIT, Z3_FIRST_SIZE, Z3_PROOF_RLIMIT, Z3_PROOF_SIZE,
+    BRANCHING_SIZE, FIRST_TREE_WORK, FULL_TREE_WORK, HIGHS_NODES, SLOW_SIZE, TREE_ALONE_ENTRIES,
+    Z3_ALONE_WORK, Z3_FIRST_RLIMIT, Z3_FIRST_SIZE, Z3_PROOF_RLIMIT, Z3_PROOF_SIZE,
 };
 use crate::solver::Solver;
 use crate::solver::highs::Branching;
 
 /// A good design, soon and with no proof. There is none if the goal seems to have no limit.
-pub fn find(goal: Goal, solver: &Solver) -> Option<Vec<Rat>> {
+/// A hint makes the choices of the design `known` unless it finds better ones.
+pub fn find(goal: Goal, known: Option<&[Rat]>, solver: &Solver) -> Option<Vec<Rat>> {
     let mut optimum = Optimum::default();
-    first_design(&mut Program::new(goal, solver)?, &mut optimum, solver);
+    first_design(&mut Program::new(goal, solver)?, known, &mut optimum, solver);
     Some(optimum.best?.0)
 }
 
+/// Whether [`find`] takes a large part of a second.
+pub fn is_large(goal: Goal, solver: &Solver) -> bool {
+    Program::new(goal, solver).is_some_and(|program| program.size() >= SLOW_SIZE)
+}
+
 /// Z3 Optimize on the whole problem where it is small, and a hint if that does not finish.
-fn first_design(program: &mut Program, optimum: &mut Optimum, solver: &Solver) {
+fn first_design(program: &mut Program, known: Option<&[Rat]>, optimum: &mut Optimum, solver: &Solver) {
     let goal = program.goal;
     let mut unfinished = None;
     let is_small = program.size() <= Z3_FIRST_SIZE && z3_work(&program.mixed.lp) <= Z3_ALONE_WORK;
@@ -39,12 +47,18 @@ fn first_design(program: &mut Program, optimum: &mut Optimum, solver: &Solver) {
             return optimum.offer(goal, holes);
         }
     }
-    let quick = Branching { nodes: HIGHS_NODES[0], is_long: false, start: None };
+    let mut known = known.and_then(|holes| program.like(&program.point_of(holes), solver));
+    let start = known.as_ref().map(|known| known.point.clone());
+    let quick = Branching { nodes: HIGHS_NODES[0], is_long: false, start: start.as_deref() };
     let dives_first = program.size() > BRANCHING_SIZE;
-    for is_dive in [dives_first, !dives_first] {
-        let point = if is_dive { program.dive(solver) } else { program.branch(&quick, solver) };
-        if let Some(point) = point {
-            program.realise(&exact(&point), optimum, solver);
+    for is_dive in [dives_first, !dives_first].into_iter().filter(|_| solver.has_highs()) {
+        let point = if is_dive {
+            dive_and_thin(program, known.take(), solver)
+        } else {
+            program.branch(&quick, solver)
+        };
+        if let Some(point) = point.as_ref().or(start.as_ref()) {
+            program.realise(&exact(point), optimum, solver);
         }
         if optimum.best.is_some() {
             break;
@@ -53,6 +67,15 @@ fn first_design(program: &mut Program, optimum: &mut Optimum, solver: &Solver) {
     if let Some((holes, _)) = unfinished.filter(|_| optimum.best.is_some() || !goal.formula.has_open_hole()) {
         optimum.offer(goal, holes);
     }
+}
+
+/// Our own guess at the whole columns. It leaves the program probed.
+fn dive_and_thin(program: &mut Program, known: Option<Guess>, solver: &Solver) -> Option<Vec<f64>> {
+    let propagator = &mut Propagator::new(&program.mixed);
+    let root = program.probe(propagator)?;
+    let to_beat = known.as_ref().map_or(f64::NEG_INFINITY, |known| known.value);
+    let best = program.dive(&root, to_beat, propagator, solver).or(known)?;
+    Some(program.thinned(&root, best, propagator, solver).point)
 }
 
 /// Whatever a short search for a tree proves, given the design that `optimum` may hold.
@@ -66,16 +89,18 @@ pub fn prove(goal: Goal, optimum: &mut Optimum, solver: &Solver) {
 
 pub fn maximize(goal: Goal, solver: &Solver) -> Optimum {
     let mut optimum = Optimum::default();
-    let Some(mut program) = Program::new(goal, solver) else { return optimum };
+    let Some(program) = Program::new(goal, solver) else { return optimum };
     let size = program.size();
     let share = |share: f64| solver.within(solver.budget.share(share));
-    first_design(&mut program, &mut optimum, &share(0.4));
+    // Hints get a copy, since they may add rows that no proof can use.
+    let mut rival = program.fork(solver);
+    first_design(&mut rival, None, &mut optimum, &share(0.4));
     if !can_grow_a_tree(&program, solver) {
         ask_z3(goal, 10 * Z3_PROOF_RLIMIT, &mut optimum, solver);
         return optimum;
     }
-    let mut rival = program.fork(solver);
     let mut search = Search::new(program, &optimum, solver);
+    search.split_first_where_fixed(&rival.root);
     let has_deadline = solver.budget.remaining().is_some();
     if !has_deadline {
         search.report_progress();
@@ -89,10 +114,7 @@ pub fn maximize(goal: Goal, solver: &Solver) -> Optimum {
     // HiGHS looks for a better design on one lane while the tree grows on the other.
     let work = if has_deadline { usize::MAX } else { FULL_TREE_WORK };
     if !search.is_finished(&optimum) && size > Z3_FIRST_SIZE && solver.has_highs() {
-        let start = optimum.best.as_ref().map(|(holes, _)| {
-            let values = goal.problem.evaluate(&goal.formula.terms, holes);
-            floats(&rival.mixed.solution(&goal.formula.terms, holes, &values))
-        });
+        let start = optimum.best.as_ref().map(|(holes, _)| rival.point_of(holes));
         let long = Branching {
             nodes: if has_deadline { usize::MAX } else { HIGHS_NODES[1] },
             is_long: true,

@@ -62,6 +62,12 @@ impl Outcome {
 }
 
 impl Solver {
+    /// Z3 takes a hundredth of a second to start on a thread. This has it do so on `lanes` of them meanwhile.
+    pub fn warm_up(&self, lanes: usize) {
+        configure();
+        self.lanes().begin(lanes, || drop(Context::thread_local()));
+    }
+
     /// A Z3 Optimize query.
     pub fn optimize(&self, query: SmtQuery) -> Outcome {
         if self.budget.is_spent() {

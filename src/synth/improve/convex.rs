@@ -19,9 +19,10 @@ use crate::base::rational::{Rat, RatExt, rounded};
 use crate::optimize::lp::{self, Need, Solved};
 use crate::synth::tuning::VERY_LARGE_PROGRAM;
 
-use crate::problem::lp::{Linear, Lp};
+use crate::problem::evidence::Evidence;
+use crate::problem::lp::{Linear, Lp, Multipliers};
 use crate::problem::objective::{Objective, Range};
-use crate::problem::relaxation::Relaxation;
+use crate::problem::relaxation::{Certificate, Relaxation};
 use crate::problem::term::Sort;
 use crate::problem::{Design, Hole, Problem};
 use crate::solver::Solver;
@@ -50,6 +51,8 @@ struct Ration {
 pub struct Convex {
     problem: Arc<Problem>,
     method: Method,
+    /// Whether there is time for twice as many whole queries.
+    is_light: bool,
     lp: Arc<Lp>,
     /// Only for a very large program that has the structure.
     inside: Option<Arc<Inside>>,
@@ -69,6 +72,8 @@ struct Probe {
     weights: Vec<Rat>,
     bound: Rat,
     is_proved: bool,
+    /// The multipliers that prove it, if they came free.
+    proof: Option<Multipliers>,
     design: Arc<Design>,
     /// HiGHS's basis there, from which a probe in a nearby direction has little way to go.
     basis: Vec<Standing>,
@@ -96,6 +101,7 @@ impl Convex {
         Some(Self {
             problem,
             method,
+            is_light: 2 * work <= WHOLE_WORK,
             inside,
             lp: Arc::new(lp),
             forms,
@@ -155,6 +161,7 @@ impl Convex {
                     weights: weights.to_vec(),
                     bound,
                     is_proved,
+                    proof: None,
                     design: Arc::new(design),
                     basis: Vec::new(),
                 });
@@ -176,10 +183,10 @@ impl Convex {
             hinter.maximize(&cost, &solver.budget)
         });
         let hinted = started.elapsed();
-        let (mut columns, is_proved) =
+        let (mut columns, is_proved, proof) =
             match lp::maximize(&self.lp, &cost, hint.as_ref(), Need::Solution, solver) {
-                Solved::Optimal(columns, _) => (columns, true),
-                Solved::Feasible(columns) => (columns, false),
+                Solved::Optimal(columns, proof) => (columns, true, proof),
+                Solved::Feasible(columns) => (columns, false, None),
                 _ => return None,
             };
         log::debug!(
@@ -194,6 +201,7 @@ impl Convex {
             weights: weights.to_vec(),
             bound,
             is_proved,
+            proof,
             design: Arc::new(self.problem.replay(columns).ok()?),
             basis,
         })
@@ -229,10 +237,9 @@ impl Convex {
         let is_slow = self.method == Method::Probes || self.lp.entries() > LARGE_PROGRAM;
         let (rounds, probes_per_round, tolerance) = match effort {
             Effort::Known | Effort::Glance => (0, 0, 0.0),
-            Effort::Question if self.is_slow() => (0, 0, 0.0),
             // Z3 alone has time for one round before a question, and is not left out of it.
-            Effort::Question if self.method == Method::Probes => (1, LANES, -1.0),
-            Effort::Shown if self.method == Method::Probes => (1, LANES, 1e-5),
+            Effort::Question if self.is_slow() || self.method == Method::Probes => (0, 0, 0.0),
+            Effort::Shown if self.method == Method::Probes => (1, LANES, -1.0),
             Effort::Question if is_slow => (1, LANES, 1e-2),
             Effort::Question => (1, 2 * LANES, 5e-4),
             Effort::Shown | Effort::Bound if is_slow => (1, LANES, 5e-4),
@@ -364,7 +371,12 @@ impl Engine for Convex {
         if self.method == Method::Whole && !matches!(effort, Effort::Bound | Effort::Thorough) {
             // Of a large batch only the first get a query, and the others choose among the designs so far.
             let is_small_batch = effort != Effort::Glance && objectives.len() <= 2 * LANES;
-            let asked = if is_small_batch { objectives.len() } else { objectives.len().min(LANES) };
+            let most = if is_small_batch || (self.is_light && effort == Effort::Question) {
+                2 * LANES
+            } else {
+                LANES
+            };
+            let asked = objectives.len().min(most);
             let mut programs = self.improve_whole(&objectives[..asked], &mixtures, solver);
             programs.extend(solver.lanes().map(&mixtures[asked..], |mixture| {
                 self.program(mixture.estimate(&self.points, solver).rough_mix())
@@ -381,11 +393,13 @@ impl Engine for Convex {
             }
             estimates = estimate(&self.points);
         }
-        // Where the probes are hinted and may be none, the last word on the mixture is Z3's.
+        // Where the probes are hinted and may be none, the last word on a mixture that may be shown is Z3's.
         let is_hinted = self.method == Method::HintedProbes;
+        let asked = if matches!(effort, Effort::Glance | Effort::Question) { LANES } else { usize::MAX };
         let solver = &if is_hinted { solver.narrowed() } else { solver.clone() };
-        solver.lanes().map(&mixtures.iter().zip(&estimates).collect::<Vec<_>>(), |(mixture, estimate)| {
-            if is_hinted || !estimate.is_concave() {
+        let tasks: Vec<_> = mixtures.iter().zip(&estimates).enumerate().collect();
+        solver.lanes().map(&tasks, |&(at, (mixture, estimate))| {
+            if (is_hinted && at < asked) || !estimate.is_concave() {
                 self.program(mixture.improve(&self.points, estimate, solver))
             } else {
                 self.program(estimate.rough_mix())
@@ -403,6 +417,13 @@ impl Engine for Convex {
         )
     }
 
+    fn evidence(&self, weights: &[Rat]) -> Option<Evidence> {
+        // A metric that is not linear adds rows, which a checker would number in another order.
+        let is_numbered_alike = self.forms.iter().all(|(_, is_linear)| *is_linear);
+        let proof = self.probes.iter().find(|probe| probe.weights == weights)?.proof.as_ref()?;
+        is_numbered_alike.then(|| Evidence::Dual(Certificate::new(Vec::new(), proof.clone())))
+    }
+
     fn is_slow(&self) -> bool {
         self.inside.is_some()
     }
@@ -411,6 +432,7 @@ impl Engine for Convex {
         Box::new(Self {
             problem: self.problem.clone(),
             method: self.method,
+            is_light: self.is_light,
             lp: self.lp.clone(),
             inside: self.inside.clone(),
             forms: self.forms.clone(),

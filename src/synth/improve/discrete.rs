@@ -18,16 +18,21 @@ pub struct Discrete {
     problem: Arc<Problem>,
     ranges: Vec<Range>,
     known: Vec<Arc<Design>>,
+    is_slow: bool,
 }
 
 impl Discrete {
-    pub fn new(problem: Arc<Problem>) -> Self {
-        Self { problem, ranges: Vec::new(), known: Vec::new() }
+    pub fn new(problem: Arc<Problem>, solver: &Solver) -> Self {
+        let every_metric = Objective::linear(problem.metrics.iter().map(|metric| metric.sense.sign()));
+        let is_slow = with_goal(&problem, &every_metric, |goal| mixed::is_large(goal, solver));
+        Self { problem, ranges: Vec::new(), known: Vec::new(), is_slow }
     }
 
     fn find_each(&mut self, objectives: &[Objective], solver: &Solver) -> Vec<Option<Arc<Design>>> {
         let found = solver.lanes().map(objectives, |objective| {
-            let holes = with_goal(&self.problem, objective, |goal| mixed::find(goal, solver))?;
+            let known = (!self.known.is_empty()).then(|| self.best_known(objective));
+            let known = known.as_ref().map(|design| design.holes());
+            let holes = with_goal(&self.problem, objective, |goal| mixed::find(goal, known, solver))?;
             self.problem.replay(holes).ok().map(Arc::new)
         });
         for design in found.iter().flatten() {
@@ -66,12 +71,17 @@ impl Engine for Discrete {
         let solved = match effort {
             Effort::Known => 0,
             Effort::Thorough | Effort::Bound => objectives.len(),
+            Effort::Glance | Effort::Question if self.is_slow => 0,
             _ if holes <= FEW_HOLES => objectives.len(),
             Effort::Glance if holes > MANY_HOLES => 0,
             _ => LANES,
         };
         self.find_each(&objectives[..solved.min(objectives.len())], solver);
         objectives.iter().map(|objective| Candidate::of(self.best_known(objective))).collect()
+    }
+
+    fn is_slow(&self) -> bool {
+        self.is_slow
     }
 
     fn fork(&self) -> Box<dyn Engine> {

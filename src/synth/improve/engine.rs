@@ -7,6 +7,7 @@ use crate::base::error::{Error, Result};
 use crate::base::random::Rng;
 use crate::base::rational::{Rat, RatExt, decimal};
 use crate::problem::eval::dot;
+use crate::problem::evidence::Evidence;
 use crate::problem::float_eval::FloatEval;
 use crate::problem::objective::{Objective, Range};
 use crate::problem::term::{Id, Term, Terms};
@@ -31,14 +32,6 @@ impl Candidate {
         let metric =
             |at: usize| mix.iter().map(|(share, design)| share.float() * design.metrics()[at].float()).sum();
         Self { point: (0..mix[0].1.metrics().len()).map(metric).collect(), mix }
-    }
-
-    /// The mixture that is `share` of the way to `other`. The problem must be convex.
-    pub fn toward(&self, other: &Self, share: &Rat) -> Self {
-        let part = |candidate: &Self, by: &Rat| {
-            candidate.mix.iter().map(|(own, design)| (own * by, design.clone())).collect::<Vec<_>>()
-        };
-        Self::mixing([part(self, &(Rat::ONE - share)), part(other, share)].concat())
     }
 
     pub fn is_mixture(&self) -> bool {
@@ -96,6 +89,10 @@ pub trait Engine: Send + Sync {
     ) -> Vec<Candidate>;
     /// What the engine has proved along the way, if it is one that proves as it searches.
     fn half_spaces(&self) -> Option<Vec<HalfSpace>> {
+        None
+    }
+    /// The proof of its half-space with these weights, if it has kept one.
+    fn evidence(&self, _weights: &[Rat]) -> Option<Evidence> {
         None
     }
     /// Whether a new design takes about a second or more.

@@ -59,7 +59,7 @@ impl Improver {
         let mut engine: Box<dyn Engine> = match convex {
             Some(convex) => Box::new(convex),
             None if problem.has_routing() => Box::new(Routed::new(problem.clone())),
-            None => Box::new(Discrete::new(problem.clone())),
+            None => Box::new(Discrete::new(problem.clone(), solver)),
         };
         let anchors = ranges::anchors(&problem, &mut *engine, &solver.serving(Role::SynProg))?;
         let ranges = ranges.unwrap_or_else(|| ranges::spanning(&anchors));
@@ -118,8 +118,23 @@ impl Improver {
         self.half_spaces.clone()
     }
 
+    /// Gives each of `half_spaces` its evidence, where there is any to be had.
+    pub fn add_evidence<'h>(&self, half_spaces: impl Iterator<Item = &'h mut HalfSpace>, solver: &Solver) {
+        let mut unproved = Vec::new();
+        for half_space in half_spaces.filter(|half_space| half_space.evidence.is_none()) {
+            half_space.evidence = self.engine.evidence(&half_space.weights());
+            unproved.extend(half_space.evidence.is_none().then_some(half_space));
+        }
+        let directions: Vec<_> = unproved.iter().map(|half_space| half_space.weights()).collect();
+        for (half_space, proved) in unproved.into_iter().zip(self.prove(&directions, solver)) {
+            half_space.evidence = proved
+                .filter(|proved| proved.bound.0 <= half_space.bound.0)
+                .and_then(|proved| proved.evidence);
+        }
+    }
+
     /// A half-space in each of these directions, with its evidence.
-    pub fn prove(&self, directions: &[Vec<Rat>], solver: &Solver) -> Vec<Option<HalfSpace>> {
+    fn prove(&self, directions: &[Vec<Rat>], solver: &Solver) -> Vec<Option<HalfSpace>> {
         solver.lanes().map(directions, |weights| {
             HalfSpace::prove(
                 &self.problem,

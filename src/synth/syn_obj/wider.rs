@@ -19,27 +19,29 @@ pub struct Taste {
     pub share: f64,
     /// Over the same holes and with nearly the same optima, but concave, so that Improve is quick.
     pub guide: Template,
+    /// Whether it stands in for a template whose units hide a metric.
+    pub mends_units: bool,
 }
 
 pub fn tastes(problem: &Problem, own: &Prior) -> Vec<Taste> {
     let metric_scale = &own.metric_scale;
-    let taste = |share: f64, template: Template, guide: Template| {
+    let taste = |share: f64, template: Template| {
         let mut prior = Prior::new(&template, metric_scale);
         // A jump would otherwise count as part of the scale.
         (prior.is_rising, prior.unit) = (false, 1.0);
-        Taste { prior, share, guide: guide.with_ranges(&metric_scale.ranges) }
+        Taste { prior, share, guide: template.with_ranges(&metric_scale.ranges), mends_units: false }
     };
     let mut tastes = Vec::new();
     if problem.metrics.len() > 1 {
-        tastes.push(taste(THRESHOLD_SHARE, threshold(problem, false), threshold(problem, true)));
-        tastes.push(taste(WEAKEST_LINK_SHARE, weakest_link(problem), weakest_link(problem)));
+        let guide = threshold(problem, true).with_ranges(&metric_scale.ranges);
+        tastes.push(Taste { guide, ..taste(THRESHOLD_SHARE, threshold(problem, false)) });
+        tastes.push(taste(WEAKEST_LINK_SHARE, weakest_link(problem)));
     }
     if !own.ignored_metrics().is_empty() {
-        tastes.push(taste(RESCALED_SHARE, weighted_sum(problem), weighted_sum(problem)));
+        tastes.push(Taste { mends_units: true, ..taste(RESCALED_SHARE, weighted_sum(problem)) });
     }
     if problem.metric_groups.iter().any(|group| group.members.len() > 1) {
-        let template = weakest_member(problem, metric_scale);
-        tastes.push(taste(WEAKEST_MEMBER_SHARE, template.clone(), template));
+        tastes.push(taste(WEAKEST_MEMBER_SHARE, weakest_member(problem, metric_scale)));
     }
     tastes
 }
@@ -53,7 +55,6 @@ fn template(name: &str, mut formula: Formula, parts: Vec<Id>) -> Template {
     Template { name: name.into(), formula, allowed: Id::TRUE, value }
 }
 
-/// Stands in for a template whose units hide a metric.
 fn weighted_sum(problem: &Problem) -> Template {
     let mut formula = Formula::default();
     let mut parts = Vec::new();

@@ -1,13 +1,15 @@
 //! Particles from every hypothesis, weighted by how likely the answers make them, and what they make of designs.
 
-use rand::RngExt;
+use rand::seq::IndexedRandom;
 
 use crate::base::lanes::LANES;
 use crate::base::random;
 use crate::base::rational::RatExt;
 use crate::learn::round::Round;
-use crate::learn::tuning::MOST_REGRET;
-use crate::learn::tuning::{LOST, NARROWEST_SPAN, PARTICLES, PROJECTED, SOFTENING, UNLIKELY};
+
+use crate::learn::tuning::{
+    LOST, MOST_REGRET, NARROWEST_SPAN, PARTICLES, PROJECTED, SHARE_FOR_AN_OBJECTIVE, SOFTENING, UNLIKELY,
+};
 use crate::problem::float_eval::FloatEval;
 use crate::problem::objective::Objective;
 use crate::synth::improve::Candidate;
@@ -63,7 +65,7 @@ impl Committee {
         let log_weight = |at: usize| {
             let most = sampled.iter().map(|lane| lane[at].1).fold(f64::MIN, f64::max);
             let mean = sampled.iter().map(|lane| libm::exp(lane[at].1 - most)).sum::<f64>() / LANES as f64;
-            hypotheses[at].log_weight + most + libm::log(mean)
+            hypotheses[at].log_weight_after(answers.len() + leanings.len()) + most + libm::log(mean)
         };
         let most = (0..count).map(log_weight).fold(f64::MIN, f64::max);
         let shares: Vec<f64> = (0..count).map(|at| libm::exp(log_weight(at) - most)).collect();
@@ -116,15 +118,16 @@ impl Committee {
 
     /// What `point` is worth to each member: 0 for its best candidate, and about -1 for its worst.
     ///
-    /// An objective is flat near its optimum, so the share of designs that beat `point` goes as the
-    /// square root of the regret. The root is softened at 0, where rounding would otherwise count.
+    /// An objective is flat near its optimum, so a small regret still leaves many better designs. The fourth root
+    /// of the regret makes those count. It is softened at 0, where rounding would count too.
     pub fn rewards(&mut self, point: &[f64]) -> Vec<f64> {
+        let root = |regret: f64| (regret + SOFTENING).sqrt().sqrt();
         let worth = |member: &Member| {
             let (best, range) = member.span;
             let regret =
                 (best - self.evaluators[member.hypothesis].run(&member.particle.holes, point)) / range;
             let regret = if member.is_wider { regret.min(MOST_REGRET) } else { regret };
-            -((regret.abs() + SOFTENING).sqrt() - SOFTENING.sqrt()).copysign(regret)
+            -(root(regret.abs()) - root(0.0)).copysign(regret)
         };
         self.members.iter().map(worth).collect()
     }
@@ -142,21 +145,32 @@ impl Committee {
         itertools::Itertools::position_max_by(worths, f64::total_cmp).map(|at| candidates[at].clone())
     }
 
-    /// The objectives of `count` members drawn by weight, and then of `each` members of every wider hypothesis that stands.
+    /// The objectives of `count` members drawn by weight, and then of up to `each` members of every wider hypothesis, by how likely it is.
     pub fn objectives(&self, round: &mut Round, count: usize, each: usize) -> Vec<Objective> {
         let mut chosen = Vec::new();
         for _ in 0..count {
-            let mut left = round.rng.random::<f64>();
-            chosen.extend(self.members.iter().find(|member| {
-                left -= member.weight;
-                left <= 0.0
-            }));
+            chosen.extend(self.members.choose_weighted(round.rng, |member| member.weight));
         }
-        for (at, _) in round.carried.shares.iter().enumerate().skip(1).filter(|(_, share)| **share > UNLIKELY)
+        for (at, share) in
+            round.carried.shares.iter().enumerate().skip(1).filter(|(_, share)| **share > UNLIKELY)
         {
-            chosen.extend(self.members.iter().filter(|member| member.hypothesis == at).take(each));
+            let count = each.min((share / SHARE_FOR_AN_OBJECTIVE).ceil() as usize);
+            chosen.extend(self.members.iter().filter(|member| member.hypothesis == at).take(count));
         }
         chosen.into_iter().map(|member| objective(round, member.hypothesis, &member.particle.holes)).collect()
+    }
+
+    /// The objective of one member who gains by a design, drawn by weight.
+    pub fn any_supporter(&self, round: &mut Round, gains: &[f64]) -> Option<Objective> {
+        let supporters: Vec<&Member> = self
+            .members
+            .iter()
+            .zip(gains)
+            .filter(|(_, gain)| **gain > 0.0)
+            .map(|(member, _)| member)
+            .collect();
+        let member = supporters.choose_weighted(round.rng, |member| member.weight).ok()?;
+        Some(objective(round, member.hypothesis, &member.particle.holes))
     }
 
     /// The mean objective of the members who gain by a design, within the hypothesis that gains most.

@@ -7,12 +7,11 @@ mod committee;
 
 use crate::base::error::Result;
 use crate::base::lanes::LANES;
-use crate::base::rational::ratio;
+
 use crate::learn::query::Query;
 use crate::learn::round::Round;
 use crate::learn::tuning::{
-    BETWEEN, CARRIED, LAST_CHANCES, NEW_OBJECTIVES, RANDOM_DESIGNS, RETRIES, UNSEEN, UNSEEN_DESIGNS,
-    WORTH_DOUBTING,
+    CARRIED, LAST_CHANCES, NEW_OBJECTIVES, RANDOM_DESIGNS, RETRIES, UNSEEN, UNSEEN_DESIGNS, WORTH_DOUBTING,
 };
 use crate::learn::tuning::{CLOSE_CALL, INFORMED_OBJECTIVES, ON_FRONT, WIDER_OBJECTIVES, WRONG_ANSWER};
 use crate::problem::objective::Objective;
@@ -46,13 +45,14 @@ fn rank(committee: &mut Committee, round: &Round, candidates: Vec<Candidate>, ra
                 .zip(&to_beat)
                 .map(|(reward, best)| reward - best)
                 .collect();
+
             let outcome = |&change: &f64| {
                 if change > 0.0 { change } else { change * WRONG_ANSWER * libm::exp(change / CLOSE_CALL) }
             };
             let promise = committee.mean(&changes.iter().map(outcome).collect::<Vec<_>>());
             ranked.push(Ranked {
                 candidate,
-                gains: changes.into_iter().map(|change| change.max(0.0)).collect(),
+                gains: changes.iter().map(|change| change.max(0.0)).collect(),
                 promise,
             });
         }
@@ -61,13 +61,11 @@ fn rank(committee: &mut Committee, round: &Round, candidates: Vec<Candidate>, ra
 }
 
 /// Particles stand for the likely objectives. SynObj adds those under which the running best fares worst,
-/// against the last leader and against a random design. SynProg and Improve each have their own effort.
-fn generate_more(
-    round: &mut Round,
-    committee: &Committee,
-    [syn_prog_effort, effort]: [Effort; 2],
-) -> Vec<Candidate> {
-    let mut candidates = syn_prog(round.improver, RANDOM_DESIGNS, syn_prog_effort, round.rng, round.solver);
+/// against the last leader and against a random design.
+fn generate_more(round: &mut Round, committee: &Committee, is_start: bool) -> Vec<Candidate> {
+    // Where designs can be mixed, the first random ones span the front for the rest of the run.
+    let effort = if is_start || !round.improver.can_mix { Effort::Glance } else { Effort::Known };
+    let mut candidates = syn_prog(round.improver, RANDOM_DESIGNS, effort, round.rng, round.solver);
     let carried = std::mem::take(&mut round.carried.programs);
     let best = round.running_best.point();
     let rivals = carried
@@ -88,7 +86,7 @@ fn generate_more(
     // An engine that rations its queries takes the first objectives, so one of each kind leads.
     let lead = objectives.len().min(1);
     objectives.splice(lead..lead, committee.objectives(round, NEW_OBJECTIVES, 0));
-    candidates.extend(round.improve(&objectives, effort));
+    candidates.extend(round.improve(&objectives, if is_start { Effort::Glance } else { Effort::Question }));
     let wider = committee.objectives(round, 0, WIDER_OBJECTIVES);
     candidates.extend(round.improve(&wider, Effort::Known));
     candidates.extend(carried);
@@ -99,7 +97,7 @@ fn generate_more(
 /// The first running best: the design that does best on average.
 pub fn start(round: &mut Round) -> Option<Candidate> {
     let mut committee = Committee::new(round, Trust::Doubt);
-    let mut candidates = generate_more(round, &committee, [Effort::Glance, Effort::Known]);
+    let mut candidates = generate_more(round, &committee, true);
     // Earlier answers already say where on the front to look, and the known designs are too coarse for that.
     if round.hypotheses.iter().any(|hypothesis| !hypothesis.earlier.is_empty()) {
         let objectives = committee.objectives(round, INFORMED_OBJECTIVES, 0);
@@ -122,27 +120,16 @@ pub fn start(round: &mut Round) -> Option<Candidate> {
 
 pub fn next_query(round: &mut Round, trust: Trust) -> Result<Option<Query>> {
     let mut committee = Committee::new(round, trust);
-    // Where designs can be mixed, known ones go a long way, so SynProg and Improve take turns to add to them.
-    let efforts = match (round.improver.can_mix, round.steps.len() % 2) {
-        (false, _) => [Effort::Glance, Effort::Question],
-        (true, 0) => [Effort::Known, Effort::Question],
-        (true, _) => [Effort::Glance, Effort::Known],
-    };
-    let candidates = generate_more(round, &committee, efforts);
+    let candidates = generate_more(round, &committee, false);
     committee.calibrate(&candidates);
     let mut ranked = Vec::new();
     rank(&mut committee, round, candidates, &mut ranked);
     refine(round, &mut committee, &mut ranked);
-    // No question rests on known designs alone.
-    if !round.solver.has_sought_a_design() {
-        let objectives = committee.objectives(round, LANES, 0);
-        let found = round.improve(&objectives, Effort::Question);
-        rank(&mut committee, round, found, &mut ranked);
-    }
     ranked.truncate(CARRIED);
     round.carried.programs = ranked.iter().map(|ranked| ranked.candidate.clone()).collect();
 
-    for attempt in 0..=RETRIES {
+    let retries = if round.improver.is_slow() { 0 } else { RETRIES };
+    for attempt in 0..=retries {
         if let Some(leader) = ranked.first().filter(|leader| {
             leader.promise > 0.0 && ranked.iter().any(|ranked| is_wanted(&committee, ranked))
         }) {
@@ -156,7 +143,7 @@ pub fn next_query(round: &mut Round, trust: Trust) -> Result<Option<Query>> {
             .take(LANES)
             .map(|member| objective(round, member.hypothesis, &member.particle.holes))
             .collect();
-        if attempt < RETRIES {
+        if attempt < retries {
             let found = round.improve(&others, Effort::Shown);
             rank(&mut committee, round, found, &mut ranked);
         }
@@ -181,50 +168,26 @@ fn is_wanted(committee: &Committee, ranked: &Ranked) -> bool {
         || ranked.gains.iter().zip(&committee.members).any(|(gain, member)| member.fits && *gain > 1e-9)
 }
 
-/// Looks closer around the leaders. Among those who would accept one, the best design for their mean gains more still.
+/// Looks closer around the leader. Among those who would accept it, the best design for their mean gains more still.
+/// A mean misses the corners of the front, where many objectives have their optimum, so one of them speaks for itself.
 fn refine(round: &mut Round, committee: &mut Committee, ranked: &mut Vec<Ranked>) {
-    let means = |committee: &Committee, round: &Round, ranked: &[Ranked], count: usize| -> Vec<Objective> {
-        ranked
-            .iter()
-            .take(count)
-            .filter_map(|ranked| committee.mean_supporter(round, &ranked.gains))
-            .collect()
-    };
-    if !round.improver.can_mix {
-        let mut objectives = means(committee, round, ranked, LANES);
-        objectives.extend(committee.objectives(round, LANES - objectives.len(), 0));
-        let found = round.improve(&objectives, Effort::Shown);
-        return rank(committee, round, found, ranked);
-    }
-    let best = Candidate::of(round.running_best.clone());
-    let mut mixtures = round.improve(&means(committee, round, ranked, LANES), Effort::Known);
-    let on_front = ranked.iter().filter(|ranked| !ranked.candidate.is_mixture()).take(2 * LANES);
-    mixtures.extend(
-        itertools::iproduct!(on_front, BETWEEN)
-            .map(|(ranked, eighths)| best.toward(&ranked.candidate, &ratio(eighths, 8))),
-    );
-    rank(committee, round, mixtures, ranked);
-
-    // A mixture lies a little behind the front, so the leader gives way to the design beyond it.
-    let Some(leader) = ranked.first() else {
-        let objectives = committee.objectives(round, LANES, 0);
-        let found = round.improve(&objectives, Effort::Shown);
-        return rank(committee, round, found, ranked);
-    };
     // Where designs are slow to come, the first question is between those that are known.
-    if round.improver.is_slow()
-        && round.steps.is_empty()
-        && let Some(at) =
-            ranked.iter().position(|ranked| !ranked.candidate.is_mixture() && ranked.promise > 0.0)
-    {
+    let is_hurried = round.improver.is_slow() && round.steps.is_empty();
+    let is_exact = |ranked: &Ranked| !ranked.candidate.is_mixture() && ranked.promise > 0.0;
+    if is_hurried && let Some(at) = ranked.iter().position(is_exact) {
         return ranked[..=at].rotate_right(1);
     }
-    let mut objectives =
-        means(committee, round, ranked, if leader.candidate.is_mixture() { 1 } else { LANES });
-    objectives.extend((objectives.len() < LANES).then(|| round.through(&leader.candidate.point)));
+    let mut objectives = Vec::new();
+    if let Some(leader) = ranked.first() {
+        objectives.extend(committee.mean_supporter(round, &leader.gains));
+        objectives.extend(committee.any_supporter(round, &leader.gains));
+    }
+    objectives.extend(committee.objectives(round, LANES - objectives.len(), 0));
     let found = round.improve(&objectives, Effort::Shown);
     let points: Vec<Vec<f64>> = found.iter().map(|candidate| candidate.point.clone()).collect();
     rank(committee, round, found, ranked);
+
+    // Any other mixture may lie a little behind the front.
     let is_on_front =
         |ranked: &Ranked| !ranked.candidate.is_mixture() || points.contains(&ranked.candidate.point);
     if let Some(at) =
@@ -234,12 +197,20 @@ fn refine(round: &mut Round, committee: &mut Committee, ranked: &mut Vec<Ranked>
     }
 }
 
-/// The Pareto-optimal design that is furthest from all that she has seen, if it is far.
+/// A Pareto-optimal design that is far from all that she has seen. New ones are sought only if no known one is.
 fn unseen(round: &mut Round) -> Option<Candidate> {
     let mut candidates = Vec::new();
     for _ in 0..UNSEEN_DESIGNS / LANES {
+        if let found @ Some(_) = furthest(round, candidates.clone()) {
+            return found;
+        }
         candidates.extend(syn_prog(round.improver, LANES, Effort::Shown, round.rng, round.solver));
     }
+    furthest(round, candidates)
+}
+
+/// Of these and the known designs, the one that is furthest from all that she has seen, if it is far.
+fn furthest(round: &Round, mut candidates: Vec<Candidate>) -> Option<Candidate> {
     candidates.extend(round.improver.known());
     let best = round.running_best.point();
     let points = round.steps.iter().flat_map(|step| [step.query.a(), step.query.b()]).chain([best.clone()]);
