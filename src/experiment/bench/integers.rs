@@ -63,11 +63,13 @@ pub fn run(args: &Args) -> Result<()> {
                 core: name == "teavar",
                 ..NetworkOptions::default()
             };
-            let sketch = Sketch::load(&file, Some(Network::load(&network, &options)?), &[])?;
+            let (sketch, loading) =
+                timed(|| Sketch::load(&file, Some(Network::load(&network, &options)?), &[]));
+            let sketch = sketch?;
             let objective = sketch.objective("objective", text)?;
             let mut cells = vec![name.to_owned(), place.to_owned()];
             if title == "learning" {
-                cells.extend(learning(&sketch, &objective, args.seeds, solver)?);
+                cells.extend(learning(&sketch, loading, &objective, args.seeds, solver)?);
             } else {
                 let [load, tunnels, limit] =
                     [load.to_string(), tunnels.to_string(), LIMIT.as_secs().to_string()];
@@ -119,12 +121,19 @@ fn highs(sketch: &Sketch, objective: &Objective, solver: &Solver) -> [String; 2]
     [found.map_or("none".into(), |columns| show_digits(mixed.cost.float_value(&columns), 6)), short(seconds)]
 }
 
-fn learning(sketch: &Sketch, objective: &Objective, seeds: u64, solver: &Solver) -> Result<[String; 3]> {
+/// The first wait includes the seconds of `loading`.
+fn learning(
+    sketch: &Sketch,
+    loading: f64,
+    objective: &Objective,
+    seeds: u64,
+    solver: &Solver,
+) -> Result<[String; 3]> {
     let mut figures: [Vec<f64>; 3] = Default::default();
     for seed in 0..seeds {
         let run = waits(sketch, |_| Ok(objective.clone()), seed, false)?;
         for (all, figure) in figures.iter_mut().zip([
-            run.first,
+            loading + run.first,
             run.later,
             objective.value(run.learner.running_best().metrics()).float(),
         ]) {

@@ -22,9 +22,14 @@ use crate::synth::syn_obj::query::random_objectives;
 
 const POOLS: [usize; 2] = [300, 1000];
 
-/// At the default load all of BW's demand fits there, and nothing would be asked.
-fn load_of(scenario: &str, network: &str) -> f64 {
-    if scenario == "bw" && network == "BtNorthAmerica" { 4.0 } else { NetworkOptions::default().load }
+/// By default all of BW's demand fits BtNorthAmerica, and one set of weights is all but best on B4. Nothing would be asked.
+fn options_of(scenario: &str, network: &str) -> NetworkOptions {
+    let options = NetworkOptions { core: true, ..NetworkOptions::default() };
+    match (scenario, network) {
+        ("bw", "BtNorthAmerica") => NetworkOptions { load: 4.0, ..options },
+        ("ospf", "B4") => NetworkOptions { traffic_seed: 6, ..options },
+        _ => options,
+    }
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -40,9 +45,10 @@ pub fn run(args: &Args) -> Result<()> {
             if !args.wants(&[title, scenario, &name]) || (scenario == "ospf" && title != "waiting") {
                 continue;
             }
-            let options =
-                NetworkOptions { core: true, load: load_of(scenario, &name), ..NetworkOptions::default() };
-            let sketch = Sketch::load(scenario, Some(Network::load(&path, &options)?), &[])?;
+            let options = options_of(scenario, &name);
+            let (sketch, loading) =
+                timed(|| Sketch::load(scenario, Some(Network::load(&path, &options)?), &[]));
+            let sketch = sketch?;
             let cells = match title {
                 "solving" => solving(
                     &sketch,
@@ -50,7 +56,7 @@ pub fn run(args: &Args) -> Result<()> {
                     args,
                     solver,
                 )?,
-                "waiting" => waiting(&sketch, args.seeds, solver)?,
+                "waiting" => waiting(&sketch, loading, args.seeds, solver)?,
                 _ => pool(&sketch, solver)?,
             };
             row([name, scenario.to_owned()].into_iter().chain(cells));
@@ -96,14 +102,18 @@ fn solving(sketch: &Sketch, inputs: &[&str], args: &Args, solver: &Solver) -> Re
     ])
 }
 
-fn waiting(sketch: &Sketch, seeds: u64, solver: &Solver) -> Result<Vec<String>> {
+/// The first wait includes the seconds of `loading`.
+fn waiting(sketch: &Sketch, loading: f64, seeds: u64, solver: &Solver) -> Result<Vec<String>> {
     let mut figures: [Vec<f64>; 4] = Default::default();
     for seed in 0..seeds {
         let hidden = |learner: &Learner| hidden_objective(&learner.space().prior, seed, solver);
         let (quick, slow) = (waits(sketch, hidden, seed, false)?, waits(sketch, hidden, seed, true)?);
-        for (all, figure) in
-            figures.iter_mut().zip([quick.first, quick.later, slow.later, quick.learner.answered() as f64])
-        {
+        for (all, figure) in figures.iter_mut().zip([
+            loading + quick.first,
+            quick.later,
+            slow.later,
+            quick.learner.answered() as f64,
+        ]) {
             all.push(figure);
         }
     }
