@@ -1,8 +1,9 @@
 //! Parallel work that cannot change a result.
 //!
-//! Work is dealt to a fixed number of lanes by index and never stolen. So each lane's thread, and
+//! Work that uses Z3 is dealt to a fixed number of lanes by index and never stolen. So each lane's thread, and
 //! the Z3 context that lives on it, sees the same history on any machine.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use super::error::{Error, Result};
@@ -46,6 +47,22 @@ impl Lanes {
 
     pub fn one<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
         self.each(vec![work], |work| work()).swap_remove(0)
+    }
+
+    /// Like [`Self::map`], but a lane takes the next item when it is free. So `work` must not use Z3.
+    pub fn share<T: Sync, R: Send>(&self, items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+        let next = AtomicUsize::new(0);
+        let lane = |()| {
+            let mut done = Vec::new();
+            loop {
+                let at = next.fetch_add(1, Relaxed);
+                let Some(item) = items.get(at) else { return done };
+                done.push((at, work(item)));
+            }
+        };
+        let mut done: Vec<(usize, R)> = self.each(vec![(); LANES], lane).into_iter().flatten().collect();
+        done.sort_by_key(|(at, _)| *at);
+        done.into_iter().map(|(_, result)| result).collect()
     }
 
     /// Maps `items` in order.

@@ -62,8 +62,8 @@ pub const SHARE_FOR_AN_OBJECTIVE: f64 = 0.01;
 pub const MOST_REGRET: f64 = 2.0;
 /// How likely she is to accept a design that is only just worse,
 pub const WRONG_ANSWER: f64 = 0.5;
-/// and the loss, as the root of a regret, over which that chance falls by a factor of e.
-pub const CLOSE_CALL: f64 = 0.3;
+/// and the loss, as the fourth root of a regret, over which that chance falls by a factor of e.
+pub const CLOSE_CALL: f64 = 0.6;
 /// A design on the front is asked before a mixture if it promises this share as much.
 pub const ON_FRONT: f64 = 0.7;
 /// Designs from SynProg before each question.

@@ -20,6 +20,9 @@ pub const EXACT_ANCHORS_TERMS: usize = 3000;
 /// Beyond that it may fall short by this share of the range.
 pub const ANCHOR_SHORTFALL: f64 = 0.02;
 
+/// Guessed units will do for the anchors if none is out by more than this factor against another.
+pub const UNIT_ERROR: f64 = 5.0;
+
 // Convex problems
 
 /// Up to this much `z3_work` times metrics, every query is whole: MCF and BW on about 12 nodes.
@@ -67,7 +70,7 @@ pub const MANY_HOLES: usize = 600;
 /// Annealing work for one objective, per link and node.
 pub const ANNEALING_WORK: u64 = 100_000;
 /// The same at most: about a second.
-pub const MOST_ANNEALING_WORK: u64 = 1_200_000_000;
+pub const MOST_ANNEALING_WORK: u64 = 1_000_000_000;
 /// Points of the front that are closer than this share of each metric count as one.
 pub const FRONT_RESOLUTION: f64 = 1e-4;
 

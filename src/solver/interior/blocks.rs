@@ -8,6 +8,8 @@ use super::program::FloatLp;
 const LARGEST_BLOCK: usize = 48;
 /// The dense system costs the cube of this.
 const LARGEST_BORDER: usize = 1200;
+/// The blocks are eliminated on this many threads. It is fixed, so that sums are rounded alike on any machine.
+const PARTS: usize = 4;
 /// A pivot that cancellation has left smaller than this, or with the wrong sign, is ignored.
 const SMALLEST_PIVOT: f64 = 1e-14;
 
@@ -30,9 +32,13 @@ pub struct Structure {
     border_entries: Vec<(usize, usize, f64)>,
 }
 
-/// `L D Lᵀ`, as each pivot in turn with its multipliers.
+/// `L D Lᵀ`: each part of the blocks, and then the border.
 #[derive(Default)]
-pub struct Factors {
+pub struct Factors([Pivots; PARTS + 1]);
+
+/// Each pivot in turn with its multipliers.
+#[derive(Default)]
+struct Pivots {
     /// The unknown, the pivot's inverse, and where its multipliers end.
     pivots: Vec<(u32, f64, usize)>,
     unknowns: Vec<u32>,
@@ -119,64 +125,83 @@ impl Structure {
     }
 
     /// `diagonal` is positive for the columns and negative for the rows.
-    pub fn factor(&self, diagonal: &[f64], factors: &mut Factors) {
-        factors.pivots.clear();
-        factors.unknowns.clear();
-        factors.multipliers.clear();
-        let inverse = |unknown: u32, pivot: f64| {
-            let size = if (unknown as usize) < self.columns { pivot } else { -pivot };
-            if size > SMALLEST_PIVOT { 1.0 / pivot } else { 0.0 }
-        };
+    pub fn factor(&self, diagonal: &[f64], Factors([parts @ .., last]): &mut Factors) {
         let size = self.border.len();
         let mut dense = vec![0.0; size * size];
         for &(first, second, by) in &self.border_entries {
             dense[first * size + second] = by;
         }
-        let mut front = Vec::new();
-        let mut met: Vec<(usize, f64)> = Vec::new();
-        for Block { unknowns, own, entries } in &self.blocks {
+        std::thread::scope(|scope| {
+            let shares = self.blocks.chunks(self.blocks.len().div_ceil(PARTS).max(1)).zip(parts);
+            let threads: Vec<_> =
+                shares.map(|(blocks, part)| scope.spawn(|| self.eliminate(blocks, diagonal, part))).collect();
+            for thread in threads {
+                subtract(
+                    &mut dense,
+                    1.0,
+                    &thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                );
+            }
+        });
+        last.clear();
+        for (pivot, &unknown) in self.border.iter().enumerate() {
+            let (row, below) = dense[pivot * size..].split_at_mut(size);
+            let inverse = self.inverse(unknown, row[pivot] + diagonal[unknown as usize]);
+            for at in (pivot + 1..size).filter(|&at| row[at] != 0.0) {
+                subtract(&mut below[(at - pivot - 1) * size..][at..size], row[at] * inverse, &row[at..]);
+            }
+            last.push(inverse, &self.border[pivot..], &row[pivot..]);
+        }
+    }
+
+    fn inverse(&self, unknown: u32, pivot: f64) -> f64 {
+        let size = if (unknown as usize) < self.columns { pivot } else { -pivot };
+        if size > SMALLEST_PIVOT { 1.0 / pivot } else { 0.0 }
+    }
+
+    /// Gives what `blocks` take from the border's system.
+    fn eliminate(&self, blocks: &[Block], diagonal: &[f64], part: &mut Pivots) -> Vec<f64> {
+        part.clear();
+        let size = self.border.len();
+        let mut taken = vec![0.0; size * size];
+        let (mut front, mut inverses, mut places, mut sum) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for &Block { ref unknowns, own, ref entries } in blocks {
             let width = unknowns.len();
             front.clear();
             front.resize(own * width, 0.0);
             for &(first, second, by) in entries {
                 front[usize::from(first) * width + usize::from(second)] = by;
             }
-            for pivot in 0..*own {
+            inverses.clear();
+            for pivot in 0..own {
                 let (row, below) = front[pivot * width..].split_at_mut(width);
-                let inverse = inverse(unknowns[pivot], row[pivot] + diagonal[unknowns[pivot] as usize]);
-                met.clear();
-                for at in (pivot + 1..width).filter(|&at| row[at] != 0.0) {
-                    factors.unknowns.push(unknowns[at]);
-                    factors.multipliers.push(row[at] * inverse);
-                    if at < *own {
-                        subtract(
-                            &mut below[(at - pivot - 1) * width..][at..width],
-                            row[at] * inverse,
-                            &row[at..],
-                        );
-                    } else {
-                        met.push((self.places[unknowns[at] as usize], row[at]));
-                    }
+                let inverse = self.inverse(unknowns[pivot], row[pivot] + diagonal[unknowns[pivot] as usize]);
+                for at in (pivot + 1..own).filter(|&at| row[at] != 0.0) {
+                    subtract(
+                        &mut below[(at - pivot - 1) * width..][at..width],
+                        row[at] * inverse,
+                        &row[at..],
+                    );
                 }
-                factors.pivots.push((unknowns[pivot], inverse, factors.unknowns.len()));
-                for (at, &(place, entry)) in met.iter().enumerate() {
-                    let (target, multiplier) = (&mut dense[place * size..][..size], entry * inverse);
-                    for &(other, entry) in &met[at..] {
-                        target[other] -= multiplier * entry;
-                    }
+                part.push(inverse, &unknowns[pivot..], &row[pivot..]);
+                inverses.push(inverse);
+            }
+            // Scattered writes are the slow part, so all of a block's pivots are summed before them.
+            places.clear();
+            places.extend(unknowns[own..].iter().map(|&unknown| self.places[unknown as usize]));
+            for at in own..width {
+                sum.clear();
+                sum.resize(width - at, 0.0);
+                for (row, inverse) in front.chunks(width).zip(&inverses).filter(|(row, _)| row[at] != 0.0) {
+                    subtract(&mut sum, -row[at] * inverse, &row[at..]);
+                }
+                let target = &mut taken[places[at - own] * size..][..size];
+                for (&place, entry) in places[at - own..].iter().zip(&sum) {
+                    target[place] += entry;
                 }
             }
         }
-        for (pivot, &unknown) in self.border.iter().enumerate() {
-            let (row, below) = dense[pivot * size..].split_at_mut(size);
-            let inverse = inverse(unknown, row[pivot] + diagonal[unknown as usize]);
-            for at in (pivot + 1..size).filter(|&at| row[at] != 0.0) {
-                factors.unknowns.push(self.border[at]);
-                factors.multipliers.push(row[at] * inverse);
-                subtract(&mut below[(at - pivot - 1) * size..][at..size], row[at] * inverse, &row[at..]);
-            }
-            factors.pivots.push((unknown, inverse, factors.unknowns.len()));
-        }
+        taken
     }
 }
 
@@ -186,9 +211,23 @@ fn subtract(target: &mut [f64], multiplier: f64, row: &[f64]) {
     }
 }
 
-impl Factors {
-    /// Turns the right side into the solution.
-    pub fn solve(&self, side: &mut [f64]) {
+impl Pivots {
+    fn clear(&mut self) {
+        self.pivots.clear();
+        self.unknowns.clear();
+        self.multipliers.clear();
+    }
+
+    /// The pivot is the first of `unknowns`, and `row` has an entry for each.
+    fn push(&mut self, inverse: f64, unknowns: &[u32], row: &[f64]) {
+        for (&unknown, entry) in unknowns.iter().zip(row).skip(1).filter(|(_, entry)| **entry != 0.0) {
+            self.unknowns.push(unknown);
+            self.multipliers.push(entry * inverse);
+        }
+        self.pivots.push((unknowns[0], inverse, self.unknowns.len()));
+    }
+
+    fn forward(&self, side: &mut [f64]) {
         let mut start = 0;
         for &(unknown, inverse, end) in &self.pivots {
             let value = side[unknown as usize];
@@ -198,11 +237,22 @@ impl Factors {
             side[unknown as usize] *= inverse;
             start = end;
         }
+    }
+
+    fn backward(&self, side: &mut [f64]) {
         for (at, &(unknown, _, end)) in self.pivots.iter().enumerate().rev() {
             let start = at.checked_sub(1).map_or(0, |before| self.pivots[before].2);
             let later = self.unknowns[start..end].iter().zip(&self.multipliers[start..end]);
             side[unknown as usize] -=
                 later.map(|(&other, multiplier)| multiplier * side[other as usize]).sum::<f64>();
         }
+    }
+}
+
+impl Factors {
+    /// Turns the right side into the solution.
+    pub fn solve(&self, side: &mut [f64]) {
+        self.0.iter().for_each(|part| part.forward(side));
+        self.0.iter().rev().for_each(|part| part.backward(side));
     }
 }

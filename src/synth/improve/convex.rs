@@ -114,27 +114,48 @@ impl Convex {
     }
 
     fn probe(&mut self, directions: &[Vec<Rat>], solver: &Solver) -> Vec<Option<Arc<Design>>> {
+        let mut found: Vec<Option<Arc<Probe>>> = match &self.inside {
+            Some(inside) => solver
+                .lanes()
+                .share(directions, |weights| self.probe_inside(inside, weights, solver).map(Arc::new)),
+            None => vec![None; directions.len()],
+        };
+        self.probes.extend(found.iter().flatten().cloned());
         let mut hinters = std::mem::take(&mut self.hinters);
-        let mut designs = Vec::new();
-        for batch in directions.chunks(LANES) {
+        let open: Vec<usize> = (0..found.len()).filter(|&at| found[at].is_none()).collect();
+        for batch in open.chunks(LANES) {
             let tasks = hinters.iter_mut().zip(batch).collect();
-            let probes = solver.lanes().each(tasks, |(hinter, weights): (&mut Option<Hinter>, &Vec<Rat>)| {
-                self.probe_one(weights, hinter, solver)
+            let probes = solver.lanes().each(tasks, |(hinter, &at): (&mut Option<Hinter>, &usize)| {
+                self.probe_vertex(&directions[at], hinter, solver).map(Arc::new)
             });
-            designs.extend(probes.iter().map(|probe| probe.as_ref().map(|probe| probe.design.clone())));
-            self.probes.extend(probes.into_iter().flatten().map(Arc::new));
+            for (&at, probe) in batch.iter().zip(probes) {
+                self.probes.extend(probe.clone());
+                found[at] = probe;
+            }
         }
         self.hinters = hinters;
-        designs
+        found.into_iter().map(|probe| Some(probe?.design.clone())).collect()
     }
 
-    fn probe_one(&self, weights: &[Rat], hinter: &mut Option<Hinter>, solver: &Solver) -> Option<Probe> {
-        let signed: Vec<Rat> = weights
-            .iter()
-            .zip(&self.problem.metrics)
-            .map(|(weight, metric)| weight * metric.sense.sign())
-            .collect();
-        let cost = Linear::combination(self.forms.iter().map(|(form, _)| form).zip(&signed));
+    fn cost(&self, weights: &[Rat]) -> Linear {
+        let signs = self.problem.metrics.iter().map(|metric| metric.sense.sign());
+        let signed: Vec<Rat> = weights.iter().zip(signs).map(|(weight, sign)| weight * sign).collect();
+        Linear::combination(self.forms.iter().map(|(form, _)| form).zip(&signed))
+    }
+
+    fn probe_inside(&self, inside: &Inside, weights: &[Rat], solver: &Solver) -> Option<Probe> {
+        let cost = self.cost(weights);
+        let (mut columns, bound) = inside.maximize(&cost, solver)?;
+        let (is_proved, bound) = (bound.is_some(), bound.unwrap_or_else(|| cost.value(&columns)));
+        columns.truncate(self.problem.formula.holes.len());
+        let design = self.problem.replay(columns);
+        log::debug!("a probe inside found {:?}", design.as_ref().map(Design::point));
+        let design = Arc::new(design.ok()?);
+        Some(Probe { weights: weights.to_vec(), bound, is_proved, proof: None, design, basis: Vec::new() })
+    }
+
+    fn probe_vertex(&self, weights: &[Rat], hinter: &mut Option<Hinter>, solver: &Solver) -> Option<Probe> {
+        let cost = self.cost(weights);
         let reach = |probe: &&Arc<Probe>| {
             weights
                 .iter()
@@ -143,30 +164,6 @@ impl Convex {
                 .sum::<f64>()
         };
         let started = Instant::now();
-        if let Some((mut columns, bound)) =
-            self.inside.as_ref().and_then(|inside| inside.maximize(&cost, solver))
-        {
-            let (value, hinted) = (cost.value(&columns), started.elapsed());
-            columns.truncate(self.problem.formula.holes.len());
-            let design = self.problem.replay(columns);
-            log::debug!(
-                "a probe inside took {hinted:.2?} and {:.2?} to check: {:?}, proved {}",
-                started.elapsed() - hinted,
-                design.as_ref().map(Design::point),
-                bound.is_some()
-            );
-            if let Ok(design) = design {
-                let (is_proved, bound) = (bound.is_some(), bound.unwrap_or(value));
-                return Some(Probe {
-                    weights: weights.to_vec(),
-                    bound,
-                    is_proved,
-                    proof: None,
-                    design: Arc::new(design),
-                    basis: Vec::new(),
-                });
-            }
-        }
         if hinter.is_none() && self.method == Method::HintedProbes {
             *hinter = solver.hinter(&self.lp);
         }
@@ -345,6 +342,11 @@ pub fn convex_form(problem: &Problem) -> Option<(Lp, Vec<(Linear, bool)>)> {
 impl Engine for Convex {
     fn extremes(&mut self, weights: &[Vec<Rat>], solver: &Solver) -> Vec<Option<Arc<Design>>> {
         self.probe(weights, solver)
+    }
+
+    fn rough_units(&self) -> Option<Vec<f64>> {
+        let inside = self.inside.as_ref()?;
+        self.forms.iter().map(|(form, _)| inside.reach(form)).collect()
     }
 
     fn anchor(&mut self, anchors: &[Arc<Design>], ranges: &[Range]) {

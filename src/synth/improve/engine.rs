@@ -78,6 +78,10 @@ pub enum Effort {
 pub trait Engine: Send + Sync {
     /// The best design for each linear objective, before the ranges are known.
     fn extremes(&mut self, weights: &[Vec<Rat>], solver: &Solver) -> Vec<Option<Arc<Design>>>;
+    /// A guess at how far each metric ranges, if a round of `extremes` is too slow to wait for.
+    fn rough_units(&self) -> Option<Vec<f64>> {
+        None
+    }
     /// Starts from these Pareto-optimal designs.
     fn anchor(&mut self, anchors: &[Arc<Design>], ranges: &[Range]);
     fn improve(

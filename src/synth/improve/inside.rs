@@ -29,6 +29,15 @@ impl Inside {
         Some(Self { lp, floats })
     }
 
+    /// How far `form` could range if only the columns' ends held it, if they do.
+    pub fn reach(&self, form: &Linear) -> Option<f64> {
+        let part = |(column, by): &(usize, Rat)| {
+            let (low, high) = self.lp.columns[*column].float_range();
+            by.float().abs() * (high - low)
+        };
+        Some(form.parts.iter().map(part).sum::<f64>()).filter(|reach| reach.is_normal())
+    }
+
     /// Columns that are all but optimal, unless rounding has spoilt them, and a proved bound on `cost` if there is one.
     pub fn maximize(&self, cost: &Linear, solver: &Solver) -> Option<(Vec<Rat>, Option<Rat>)> {
         let lp = &self.lp;

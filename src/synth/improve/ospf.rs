@@ -15,8 +15,8 @@ use crate::problem::objective::{Objective, Range};
 use crate::problem::term::Id;
 use crate::problem::{Design, Problem};
 use crate::solver::Solver;
-use crate::synth::tuning::FRONT_RESOLUTION;
-use crate::synth::tuning::{ANNEALING_WORK, MOST_ANNEALING_WORK};
+
+use crate::synth::tuning::{ANNEALING_WORK, FRONT_RESOLUTION, MOST_ANNEALING_WORK};
 
 /// Hole values that nothing seen so far beats in every metric.
 #[derive(Clone)]
@@ -70,11 +70,15 @@ impl Routed {
         (!points.is_empty()).then(|| best_for(objective, &points))
     }
 
+    fn annealing_work(&self) -> u64 {
+        let network = &self.problem.network;
+        (ANNEALING_WORK * (network.nodes.len() * network.links.len()) as u64).min(MOST_ANNEALING_WORK)
+    }
+
     /// Anneals for each objective, `times` as long as usual, and keeps whatever it passes that is undominated.
     fn explore(&mut self, objectives: &[&Objective], times: u64, rng: &mut Rng, solver: &Solver) {
         let network = &self.problem.network;
-        let work = times
-            * (ANNEALING_WORK * (network.nodes.len() * network.links.len()) as u64).min(MOST_ANNEALING_WORK);
+        let work = times * self.annealing_work();
         let metrics: Vec<Id> = self.problem.metrics.iter().map(|metric| metric.term).collect();
         let tasks: Vec<_> = objectives.iter().map(|objective| (objective, random::fork(rng))).collect();
         let fronts = solver.lanes().map(&tasks, |(objective, rng)| {
@@ -198,6 +202,7 @@ impl Engine for Routed {
             objectives.iter().map(|objective| undominated(objective, &self.problem, &self.ranges)).collect();
         let explored = match effort {
             Effort::Known | Effort::Glance => 0,
+            Effort::Question if self.is_slow() => 0,
             Effort::Question | Effort::Shown | Effort::Bound => LANES,
             Effort::Thorough => 12 * LANES,
         };
@@ -209,6 +214,10 @@ impl Engine for Routed {
             .iter()
             .filter_map(|objective| self.best_known(objective).cloned().map(Candidate::of))
             .collect()
+    }
+
+    fn is_slow(&self) -> bool {
+        2 * self.annealing_work() > MOST_ANNEALING_WORK
     }
 
     fn fork(&self) -> Box<dyn Engine> {

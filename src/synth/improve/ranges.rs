@@ -9,12 +9,17 @@ use crate::optimize::{self, Bound, Goal, unsat_core};
 use crate::problem::objective::Range;
 use crate::problem::{Design, Problem};
 use crate::solver::Solver;
-use crate::synth::tuning::{ANCHOR_SHORTFALL, EXACT_ANCHORS_TERMS, TIE_BREAK};
+use crate::synth::tuning::{ANCHOR_SHORTFALL, EXACT_ANCHORS_TERMS, TIE_BREAK, UNIT_ERROR};
 
 /// For each metric its lexicographic optimum, and then any designs that favour all metrics but one.
 pub fn anchors(problem: &Problem, engine: &mut dyn Engine, solver: &Solver) -> Result<Vec<Arc<Design>>> {
+    // With a guess at the units, the first round below need not wait for the extremes.
+    let guess = engine.rough_units().filter(|units| units.len() > 1);
+    let early = guess.as_ref().map(|units| favouring_each(problem, TIE_BREAK, units)).unwrap_or_default();
+    let mut early = engine.extremes(&[early, each_alone(problem)].concat(), solver);
+    let alone = early.split_off(early.len() - problem.metrics.len());
     let mut extremes = Vec::new();
-    for (metric, found) in engine.extremes(&each_alone(problem), solver).into_iter().enumerate() {
+    for (metric, found) in alone.into_iter().enumerate() {
         extremes.push(match found {
             Some(design) => design,
             None => optimum_or_reason(problem, metric, solver)?,
@@ -22,14 +27,15 @@ pub fn anchors(problem: &Problem, engine: &mut dyn Engine, solver: &Solver) -> R
     }
     let mut anchors = extremes.clone();
     let mut units: Vec<f64> = spanning(&extremes).into_iter().map(Range::width).collect();
+    let mut early = guess.is_some_and(|guess| are_in_proportion(&guess, &units)).then_some(early);
     // A slight liking for the other metrics gives the lexicographic optimum once it is slight enough. A dominated
     // extreme can make the units far too large, so the favoured metric is checked against its own optimum.
     let is_exact = problem.formula.terms.len() <= EXACT_ANCHORS_TERMS && !problem.has_routing();
     let mut open: Vec<usize> = (0..units.len()).filter(|_| units.len() > 1).collect();
     for round in 1..=if is_exact { 8 } else { 2 } {
         let weights = favouring_each(problem, TIE_BREAK.powi(round), &units);
-        let found =
-            engine.extremes(&open.iter().map(|&metric| weights[metric].clone()).collect::<Vec<_>>(), solver);
+        let weights: Vec<Vec<Rat>> = open.iter().map(|&metric| weights[metric].clone()).collect();
+        let found = early.take().unwrap_or_else(|| engine.extremes(&weights, solver));
         for (&metric, found) in open.iter().zip(found) {
             anchors[metric] = found.unwrap_or_else(|| extremes[metric].clone());
         }
@@ -54,6 +60,11 @@ pub fn anchors(problem: &Problem, engine: &mut dyn Engine, solver: &Solver) -> R
         anchors.extend(engine.extremes(&all_but_one, solver).into_iter().flatten());
     }
     Ok(anchors)
+}
+
+fn are_in_proportion(guess: &[f64], units: &[f64]) -> bool {
+    let ratios = || guess.iter().zip(units).map(|(guess, unit)| guess / unit);
+    ratios().fold(0.0, f64::max) <= UNIT_ERROR * ratios().fold(f64::INFINITY, f64::min)
 }
 
 pub fn each_alone(problem: &Problem) -> Vec<Vec<Rat>> {

@@ -106,6 +106,12 @@ pub fn start(round: &mut Round) -> Option<Candidate> {
         }
     }
     committee.calibrate(&candidates);
+    // Many slow anchors have kept her waiting already, and one of them will do.
+    if round.improver.is_slow() && round.improver.anchors.len() > LANES {
+        let known: Vec<Candidate> = round.improver.known().collect();
+        round.carried.programs = candidates;
+        return committee.favourite(&known);
+    }
     let first = committee.favourite(&candidates)?;
     let everyone = vec![1.0; committee.members.len()];
     let objectives: Vec<Objective> =
