@@ -147,3 +147,18 @@ fn one_core_asks_what_two_do() {
         .output();
     assert_eq!(dialogue(&Ran::from(pinned.unwrap()).json(0)), dialogue(&ok(&command)));
 }
+
+/// The best design lies in a dent of the front, close to one that she refuses.
+#[test]
+fn a_run_does_not_stop_before_it_has_shown_the_running_bests_neighbours() {
+    let sketch = "int pick = ??(0, 5);
+        real gains[0..6] = {0, 133, 267, 310, 443, 620}; real costs[0..6] = {0, 13.6, 27.3, 28.1, 41.8, 56.2};
+        maximize gain = gains[pick]; minimize cost = costs[pick];";
+    let scratch = Scratch::new();
+    let file = scratch.file("dent.sk", sketch);
+    for seed in ["0", "1", "2", "3"] {
+        let oracle = "min(0.555 - 0.00987 * cost, 0.00212 * gain)";
+        let result = ok(&["learn", &file, "--oracle", oracle, "--seed", seed, "--queries", "20"]);
+        assert_eq!(number(&result["design"]["metrics"]["gain"]), 267.0, "seed {seed}");
+    }
+}

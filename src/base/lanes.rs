@@ -15,30 +15,35 @@ const STACK_BYTES: u64 = 256 << 20;
 const STACKS_IN_A_LIMIT: u64 = 32;
 
 #[derive(Debug)]
-pub struct Lanes(rayon_core::ThreadPool);
+pub struct Lanes {
+    pool: rayon_core::ThreadPool,
+    /// A forked process has none of the threads.
+    process: u32,
+}
 
 impl Lanes {
     pub fn new() -> Result<Self> {
         let limit = rustix::process::getrlimit(rustix::process::Resource::As).current.unwrap_or(u64::MAX);
         let stack = STACK_BYTES.min(limit / STACKS_IN_A_LIMIT) as usize;
         let pool = rayon_core::ThreadPoolBuilder::new().num_threads(LANES).stack_size(stack).build();
-        pool.map(Self).map_err(|cause| Error::unknown(format!("cannot start a thread: {cause}")))
+        let pool = pool.map_err(|cause| Error::unknown(format!("cannot start a thread: {cause}")))?;
+        Ok(Self { pool, process: std::process::id() })
     }
 
     /// Runs `work` on each of up to [`LANES`] states, side by side. Within a lane it runs them in turn.
     pub fn each<S: Send, R: Send>(&self, states: Vec<S>, work: impl Fn(S) -> R + Sync) -> Vec<R> {
-        if self.0.current_thread_index().is_some() {
+        if self.pool.current_thread_index().is_some() {
             return states.into_iter().map(work).collect();
         }
         assert!(states.len() <= LANES, "each state needs a lane");
         let states: Vec<Mutex<Option<S>>> = states.into_iter().map(|state| Mutex::new(Some(state))).collect();
         let take = |lane: usize| states.get(lane)?.lock().unwrap_or_else(PoisonError::into_inner).take();
-        self.0.broadcast(|lane| take(lane.index()).map(&work)).into_iter().flatten().collect()
+        self.pool.broadcast(|lane| take(lane.index()).map(&work)).into_iter().flatten().collect()
     }
 
     /// Has the first `count` lanes do `work` before anything else, and returns at once.
     pub fn begin(&self, count: usize, work: fn()) {
-        self.0.spawn_broadcast(move |lane| {
+        self.pool.spawn_broadcast(move |lane| {
             if lane.index() < count {
                 work()
             }
@@ -76,6 +81,8 @@ impl Lanes {
 impl Drop for Lanes {
     /// A lane that is still in Z3 when the program ends could crash it.
     fn drop(&mut self) {
-        self.0.broadcast(|_| ());
+        if self.process == std::process::id() {
+            self.pool.broadcast(|_| ());
+        }
     }
 }

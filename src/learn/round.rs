@@ -162,15 +162,19 @@ impl Round<'_> {
         toward(self.improver, &target, None)
     }
 
-    /// The design that grants `wish` by `share` of its metric's range, at the least cost in the others.
-    pub fn step(&mut self, wish: Wish, share: f64) -> Option<Candidate> {
+    /// The objective whose optimum grants `wish` by `share` of its metric's range, at the least cost in the others.
+    pub fn stepping(&self, wish: Wish, share: f64) -> Objective {
         let sign = self.improver.problem.metrics[wish.metric].sense.sign()
             * if wish.is_more { Rat::ONE } else { Rat::NEG_ONE };
         let mut target = scores_at(self.improver, &self.running_best.point());
         target[wish.metric] += share * sign.float();
         let target: Vec<Rat> = target.into_iter().map(|score| rounded(score, 5)).collect();
-        let objective = toward(self.improver, &target, Some((wish.metric, sign)));
-        let best = self.running_best.point();
+        toward(self.improver, &target, Some((wish.metric, sign)))
+    }
+
+    /// That optimum, if it grants the wish at all.
+    pub fn step(&mut self, wish: Wish, share: f64) -> Option<Candidate> {
+        let (objective, best) = (self.stepping(wish, share), self.running_best.point());
         self.improve(&[objective], Effort::Shown).pop().filter(|found| wish.is_granted(&found.point, &best))
     }
 

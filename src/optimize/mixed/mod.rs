@@ -1,6 +1,7 @@
 //! Problems with integers and branches.
 //!
 //! A design comes from Z3 Optimize where it can finish, and else from a [`hint`] that Z3 makes exact.
+//! Our own hints are helped by [`probing`] and [`thinning`], which [`propagate`] each choice through the rows.
 //! A proof comes from the [`search`] for a branch-and-bound tree, in which floating point chooses
 //! the splits and every [`leaf`] is closed in exact arithmetic.
 

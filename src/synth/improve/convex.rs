@@ -6,27 +6,23 @@
 //! the half-spaces say where another probe could gain. They also bound the regret, at any size.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use super::engine::{Candidate, Effort, Engine, best_for, undominated};
 use super::half_space::HalfSpace;
-use super::inside::Inside;
 use super::mixture::{Estimate, Mixture, on_grid};
+use super::prober::Prober;
 use super::whole;
 use crate::base::lanes::LANES;
 use crate::base::random::Rng;
 use crate::base::rational::{Rat, RatExt, rounded};
-use crate::optimize::lp::{self, Need, Solved};
-use crate::synth::tuning::VERY_LARGE_PROGRAM;
-
+use crate::optimize::lp::{self, Need};
 use crate::problem::evidence::Evidence;
-use crate::problem::lp::{Linear, Lp, Multipliers};
+use crate::problem::lp::{Linear, Lp};
 use crate::problem::objective::{Objective, Range};
-use crate::problem::relaxation::{Certificate, Relaxation};
+use crate::problem::relaxation::Relaxation;
 use crate::problem::term::Sort;
 use crate::problem::{Design, Hole, Problem};
 use crate::solver::Solver;
-use crate::solver::highs::{Hinter, Standing};
 use crate::synth::tuning::{LARGE_PROGRAM, PROBING_WORK, WHOLE_DIGITS, WHOLE_WORK};
 
 /// How much of a query Z3 is left to decide.
@@ -53,30 +49,11 @@ pub struct Convex {
     method: Method,
     /// Whether there is time for twice as many whole queries.
     is_light: bool,
-    lp: Arc<Lp>,
-    /// Only for a very large program that has the structure.
-    inside: Option<Arc<Inside>>,
-    /// Each metric, signed so that larger is better, and whether it may also be pushed the other way.
-    forms: Vec<(Linear, bool)>,
-    /// One for each lane, made when it is first needed.
-    hinters: Vec<Option<Hinter>>,
+    prober: Prober,
     ranges: Vec<Range>,
     known: Vec<Arc<Design>>,
     /// The known designs' metrics, in units of their ranges.
     points: Vec<Vec<Rat>>,
-    probes: Vec<Arc<Probe>>,
-}
-
-/// What one probe showed: `weights · metrics <= bound` for every design.
-struct Probe {
-    weights: Vec<Rat>,
-    bound: Rat,
-    is_proved: bool,
-    /// The multipliers that prove it, if they came free.
-    proof: Option<Multipliers>,
-    design: Arc<Design>,
-    /// HiGHS's basis there, from which a probe in a nearby direction has little way to go.
-    basis: Vec<Standing>,
 }
 
 impl Convex {
@@ -96,111 +73,14 @@ impl Convex {
         } else {
             Method::HintedProbes
         };
-        let is_very_large = solver.hints && lp.columns.len() + lp.rows.len() >= VERY_LARGE_PROGRAM;
-        let inside = is_very_large.then(|| Inside::new(&lp)).flatten().map(Arc::new);
         Some(Self {
+            prober: Prober::new(problem.clone(), lp, forms, method == Method::HintedProbes, solver),
             problem,
             method,
             is_light: 2 * work <= WHOLE_WORK,
-            inside,
-            lp: Arc::new(lp),
-            forms,
-            hinters: (0..LANES).map(|_| None).collect(),
             ranges: Vec::new(),
             known: Vec::new(),
             points: Vec::new(),
-            probes: Vec::new(),
-        })
-    }
-
-    fn probe(&mut self, directions: &[Vec<Rat>], solver: &Solver) -> Vec<Option<Arc<Design>>> {
-        let mut found: Vec<Option<Arc<Probe>>> = match &self.inside {
-            Some(inside) => solver
-                .lanes()
-                .share(directions, |weights| self.probe_inside(inside, weights, solver).map(Arc::new)),
-            None => vec![None; directions.len()],
-        };
-        self.probes.extend(found.iter().flatten().cloned());
-        let mut hinters = std::mem::take(&mut self.hinters);
-        let open: Vec<usize> = (0..found.len()).filter(|&at| found[at].is_none()).collect();
-        for batch in open.chunks(LANES) {
-            let tasks = hinters.iter_mut().zip(batch).collect();
-            let probes = solver.lanes().each(tasks, |(hinter, &at): (&mut Option<Hinter>, &usize)| {
-                self.probe_vertex(&directions[at], hinter, solver).map(Arc::new)
-            });
-            for (&at, probe) in batch.iter().zip(probes) {
-                self.probes.extend(probe.clone());
-                found[at] = probe;
-            }
-        }
-        self.hinters = hinters;
-        found.into_iter().map(|probe| Some(probe?.design.clone())).collect()
-    }
-
-    fn cost(&self, weights: &[Rat]) -> Linear {
-        let signs = self.problem.metrics.iter().map(|metric| metric.sense.sign());
-        let signed: Vec<Rat> = weights.iter().zip(signs).map(|(weight, sign)| weight * sign).collect();
-        Linear::combination(self.forms.iter().map(|(form, _)| form).zip(&signed))
-    }
-
-    fn probe_inside(&self, inside: &Inside, weights: &[Rat], solver: &Solver) -> Option<Probe> {
-        let cost = self.cost(weights);
-        let (mut columns, bound) = inside.maximize(&cost, solver)?;
-        let (is_proved, bound) = (bound.is_some(), bound.unwrap_or_else(|| cost.value(&columns)));
-        columns.truncate(self.problem.formula.holes.len());
-        let design = self.problem.replay(columns);
-        log::debug!("a probe inside found {:?}", design.as_ref().map(Design::point));
-        let design = Arc::new(design.ok()?);
-        Some(Probe { weights: weights.to_vec(), bound, is_proved, proof: None, design, basis: Vec::new() })
-    }
-
-    fn probe_vertex(&self, weights: &[Rat], hinter: &mut Option<Hinter>, solver: &Solver) -> Option<Probe> {
-        let cost = self.cost(weights);
-        let reach = |probe: &&Arc<Probe>| {
-            weights
-                .iter()
-                .zip(probe.design.point())
-                .map(|(weight, value)| weight.float() * value)
-                .sum::<f64>()
-        };
-        let started = Instant::now();
-        if hinter.is_none() && self.method == Method::HintedProbes {
-            *hinter = solver.hinter(&self.lp);
-        }
-        let hint = hinter.as_mut().and_then(|hinter| {
-            // Before the ranges are known, the earlier probes are far away and a cold start is quicker.
-            if let Some(nearest) = self
-                .probes
-                .iter()
-                .filter(|_| self.probes.len() >= weights.len())
-                .max_by(|a, b| reach(a).total_cmp(&reach(b)))
-            {
-                hinter.start_from(&nearest.basis);
-            }
-            hinter.maximize(&cost, &solver.budget)
-        });
-        let hinted = started.elapsed();
-        let (mut columns, is_proved, proof) =
-            match lp::maximize(&self.lp, &cost, hint.as_ref(), Need::Solution, solver) {
-                Solved::Optimal(columns, proof) => (columns, true, proof),
-                Solved::Feasible(columns) => (columns, false, None),
-                _ => return None,
-            };
-        log::debug!(
-            "the probe {:?} took {hinted:.2?} to hint and {:.2?} to solve exactly",
-            weights.iter().map(RatExt::float).collect::<Vec<_>>(),
-            started.elapsed() - hinted
-        );
-        let bound = cost.value(&columns);
-        columns.truncate(self.problem.formula.holes.len());
-        let basis = hint.into_iter().flat_map(|hint| hint.basis).map(|(standing, _)| standing).collect();
-        Some(Probe {
-            weights: weights.to_vec(),
-            bound,
-            is_proved,
-            proof,
-            design: Arc::new(self.problem.replay(columns).ok()?),
-            basis,
         })
     }
 
@@ -231,10 +111,10 @@ impl Convex {
     }
 
     fn ration(&self, effort: Effort) -> Ration {
-        let is_slow = self.method == Method::Probes || self.lp.entries() > LARGE_PROGRAM;
+        let is_slow = self.method == Method::Probes || self.prober.lp.entries() > LARGE_PROGRAM;
         let (rounds, probes_per_round, tolerance) = match effort {
             Effort::Known | Effort::Glance => (0, 0, 0.0),
-            // Z3 alone has time for one round before a question, and is not left out of it.
+            // These have time for one round before a question, and Z3 alone is not left out of it.
             Effort::Question if self.is_slow() || self.method == Method::Probes => (0, 0, 0.0),
             Effort::Shown if self.method == Method::Probes => (1, LANES, -1.0),
             Effort::Question if is_slow => (1, LANES, 1e-2),
@@ -267,7 +147,7 @@ impl Convex {
     /// An estimate's direction with unit length, never against a metric that is not linear.
     fn direction(&self, estimate: &Estimate) -> Option<Vec<f64>> {
         let allowed = |(at, &slope): (usize, &f64)| {
-            if self.forms[at].1 || slope * self.problem.metrics[at].sense.sign().float() > 0.0 {
+            if self.prober.forms[at].1 || slope * self.problem.metrics[at].sense.sign().float() > 0.0 {
                 slope
             } else {
                 0.0
@@ -281,8 +161,8 @@ impl Convex {
     /// Probes where the half-spaces leave most room beyond the estimates. It is false if none leaves enough.
     fn probe_gaps(&mut self, estimates: &[Estimate], tolerance: f64, most: usize, solver: &Solver) -> bool {
         let mut outer = Lp { columns: vec![Hole::free(Sort::Real); self.ranges.len()], rows: Vec::new() };
-        for probe in &self.probes {
-            outer.at_most_zero(HalfSpace::new(&probe.weights, &probe.bound).in_units(&self.ranges));
+        for (half_space, _) in self.prober.half_spaces() {
+            outer.at_most_zero(half_space.in_units(&self.ranges));
         }
         let mut hinter = solver.hinter(&outer);
         let gap = |estimate: &Estimate| {
@@ -319,8 +199,8 @@ impl Convex {
                 .collect()
         };
         let mut directions: Vec<Vec<Rat>> = chosen.iter().map(weights).collect();
-        directions.retain(|weights| self.probes.iter().all(|probe| probe.weights != *weights));
-        let found: Vec<Arc<Design>> = self.probe(&directions, solver).into_iter().flatten().collect();
+        directions.retain(|weights| !self.prober.has_probed(weights));
+        let found: Vec<Arc<Design>> = self.prober.probe(&directions, solver).into_iter().flatten().collect();
         let has_probed = !found.is_empty();
         for design in found {
             self.keep(design);
@@ -341,12 +221,12 @@ pub fn convex_form(problem: &Problem) -> Option<(Lp, Vec<(Linear, bool)>)> {
 
 impl Engine for Convex {
     fn extremes(&mut self, weights: &[Vec<Rat>], solver: &Solver) -> Vec<Option<Arc<Design>>> {
-        self.probe(weights, solver)
+        self.prober.probe(weights, solver)
     }
 
     fn rough_units(&self) -> Option<Vec<f64>> {
-        let inside = self.inside.as_ref()?;
-        self.forms.iter().map(|(form, _)| inside.reach(form)).collect()
+        let inside = self.prober.inside.as_ref()?;
+        self.prober.forms.iter().map(|(form, _)| inside.reach(form)).collect()
     }
 
     fn anchor(&mut self, anchors: &[Arc<Design>], ranges: &[Range]) {
@@ -411,23 +291,19 @@ impl Engine for Convex {
 
     fn half_spaces(&self) -> Option<Vec<HalfSpace>> {
         Some(
-            self.probes
-                .iter()
-                .filter(|probe| probe.is_proved)
-                .map(|probe| HalfSpace::new(&probe.weights, &probe.bound))
+            self.prober
+                .half_spaces()
+                .filter_map(|(half_space, is_proved)| is_proved.then_some(half_space))
                 .collect(),
         )
     }
 
     fn evidence(&self, weights: &[Rat]) -> Option<Evidence> {
-        // A metric that is not linear adds rows, which a checker would number in another order.
-        let is_numbered_alike = self.forms.iter().all(|(_, is_linear)| *is_linear);
-        let proof = self.probes.iter().find(|probe| probe.weights == weights)?.proof.as_ref()?;
-        is_numbered_alike.then(|| Evidence::Dual(Certificate::new(Vec::new(), proof.clone())))
+        self.prober.evidence(weights)
     }
 
     fn is_slow(&self) -> bool {
-        self.inside.is_some()
+        self.prober.inside.is_some()
     }
 
     fn fork(&self) -> Box<dyn Engine> {
@@ -435,14 +311,10 @@ impl Engine for Convex {
             problem: self.problem.clone(),
             method: self.method,
             is_light: self.is_light,
-            lp: self.lp.clone(),
-            inside: self.inside.clone(),
-            forms: self.forms.clone(),
-            hinters: (0..LANES).map(|_| None).collect(),
+            prober: self.prober.fork(),
             ranges: self.ranges.clone(),
             known: self.known.clone(),
             points: self.points.clone(),
-            probes: self.probes.clone(),
         })
     }
 

@@ -11,6 +11,7 @@ pub mod half_space;
 mod inside;
 pub mod mixture;
 mod ospf;
+mod prober;
 pub mod ranges;
 mod whole;
 

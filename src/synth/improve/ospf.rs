@@ -15,7 +15,6 @@ use crate::problem::objective::{Objective, Range};
 use crate::problem::term::Id;
 use crate::problem::{Design, Problem};
 use crate::solver::Solver;
-
 use crate::synth::tuning::{ANNEALING_WORK, FRONT_RESOLUTION, MOST_ANNEALING_WORK};
 
 /// Hole values that nothing seen so far beats in every metric.

@@ -6,7 +6,6 @@ use crate::base::lanes::LANES;
 use crate::base::random;
 use crate::base::rational::RatExt;
 use crate::learn::round::Round;
-
 use crate::learn::tuning::{
     LOST, MOST_REGRET, NARROWEST_SPAN, PARTICLES, PROJECTED, SHARE_FOR_AN_OBJECTIVE, SOFTENING, UNLIKELY,
 };

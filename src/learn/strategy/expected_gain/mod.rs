@@ -4,21 +4,21 @@
 //! to its own range. When they want nothing more, the parts of the front that she has not seen get their turn.
 
 mod committee;
+mod unseen;
 
 use crate::base::error::Result;
 use crate::base::lanes::LANES;
 
 use crate::learn::query::Query;
 use crate::learn::round::Round;
-use crate::learn::tuning::{
-    CARRIED, LAST_CHANCES, NEW_OBJECTIVES, RANDOM_DESIGNS, RETRIES, UNSEEN, UNSEEN_DESIGNS, WORTH_DOUBTING,
-};
+use crate::learn::tuning::{CARRIED, LAST_CHANCES, NEW_OBJECTIVES, RANDOM_DESIGNS, RETRIES, WORTH_DOUBTING};
 use crate::learn::tuning::{CLOSE_CALL, INFORMED_OBJECTIVES, ON_FRONT, WIDER_OBJECTIVES, WRONG_ANSWER};
 use crate::problem::objective::Objective;
 use crate::synth::improve::{Candidate, Effort};
 use crate::synth::syn_obj::sampler::Trust;
-use crate::synth::syn_prog::{scores_at, syn_prog};
+use crate::synth::syn_prog::syn_prog;
 use committee::{Committee, objective};
+use unseen::unseen;
 
 struct Ranked {
     candidate: Candidate,
@@ -201,40 +201,4 @@ fn refine(round: &mut Round, committee: &mut Committee, ranked: &mut Vec<Ranked>
     {
         ranked[..=at].rotate_right(1);
     }
-}
-
-/// A Pareto-optimal design that is far from all that she has seen. New ones are sought only if no known one is.
-fn unseen(round: &mut Round) -> Option<Candidate> {
-    let mut candidates = Vec::new();
-    for _ in 0..UNSEEN_DESIGNS / LANES {
-        if let found @ Some(_) = furthest(round, candidates.clone()) {
-            return found;
-        }
-        candidates.extend(syn_prog(round.improver, LANES, Effort::Shown, round.rng, round.solver));
-    }
-    furthest(round, candidates)
-}
-
-/// Of these and the known designs, the one that is furthest from all that she has seen, if it is far.
-fn furthest(round: &Round, mut candidates: Vec<Candidate>) -> Option<Candidate> {
-    candidates.extend(round.improver.known());
-    let best = round.running_best.point();
-    let points = round.steps.iter().flat_map(|step| [step.query.a(), step.query.b()]).chain([best.clone()]);
-    let seen: Vec<Vec<f64>> = points.map(|point| scores_at(round.improver, &point)).collect();
-    let scores: Vec<Vec<f64>> =
-        candidates.iter().map(|candidate| scores_at(round.improver, &candidate.point)).collect();
-    let novelty = |own: &Vec<f64>| {
-        let lead =
-            |other: &Vec<f64>| own.iter().zip(other).map(|(own, other)| own - other).fold(f64::MIN, f64::max);
-        let is_dominated = scores.iter().any(|other| other != own && lead(other) <= 0.0);
-        let distance = |other: &Vec<f64>| {
-            own.iter().zip(other).map(|(own, other)| (own - other).abs()).fold(0.0, f64::max)
-        };
-        if is_dominated { 0.0 } else { seen.iter().map(distance).fold(f64::MAX, f64::min) }
-    };
-    let far = candidates
-        .into_iter()
-        .zip(scores.iter().map(novelty))
-        .filter(|(candidate, novelty)| *novelty >= UNSEEN && round.is_worth_asking(&candidate.point, &best));
-    far.max_by(|first, second| first.1.total_cmp(&second.1)).map(|(candidate, _)| candidate)
 }
