@@ -1,4 +1,4 @@
-/// Unrolling and exact arithmetic make a great many small allocations.
+/// Unrolling, exact arithmetic and the solvers make a great many small allocations. It replaces `malloc` too.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

@@ -27,6 +27,8 @@ pub const UNIT_ERROR: f64 = 5.0;
 
 /// Up to this much `z3_work` times metrics, every query is whole: MCF and BW on about 12 nodes.
 pub const WHOLE_WORK: usize = 7_000;
+/// With half that work there is time for more queries, and they pay before this many of the first questions.
+pub const SPARE_ROUNDS: usize = 5;
 /// Up to this much, Z3 alone makes the probes: MCF on about 25 nodes.
 pub const PROBING_WORK: usize = 18_000;
 /// The digits of an objective that Z3 takes alone. Its time grows with its numbers' length.

@@ -23,7 +23,7 @@ use crate::problem::relaxation::Relaxation;
 use crate::problem::term::Sort;
 use crate::problem::{Design, Hole, Problem};
 use crate::solver::Solver;
-use crate::synth::tuning::{LARGE_PROGRAM, PROBING_WORK, WHOLE_DIGITS, WHOLE_WORK};
+use crate::synth::tuning::{LARGE_PROGRAM, PROBING_WORK, SPARE_ROUNDS, WHOLE_DIGITS, WHOLE_WORK};
 
 /// How much of a query Z3 is left to decide.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -47,8 +47,8 @@ struct Ration {
 pub struct Convex {
     problem: Arc<Problem>,
     method: Method,
-    /// Whether there is time for twice as many whole queries.
-    is_light: bool,
+    /// How many more questions may have twice as many whole queries.
+    spare_rounds: usize,
     prober: Prober,
     ranges: Vec<Range>,
     known: Vec<Arc<Design>>,
@@ -77,7 +77,7 @@ impl Convex {
             prober: Prober::new(problem.clone(), lp, forms, method == Method::HintedProbes, solver),
             problem,
             method,
-            is_light: 2 * work <= WHOLE_WORK,
+            spare_rounds: if 2 * work <= WHOLE_WORK { SPARE_ROUNDS } else { 0 },
             ranges: Vec::new(),
             known: Vec::new(),
             points: Vec::new(),
@@ -253,12 +253,9 @@ impl Engine for Convex {
         if self.method == Method::Whole && !matches!(effort, Effort::Bound | Effort::Thorough) {
             // Of a large batch only the first get a query, and the others choose among the designs so far.
             let is_small_batch = effort != Effort::Glance && objectives.len() <= 2 * LANES;
-            let most = if is_small_batch || (self.is_light && effort == Effort::Question) {
-                2 * LANES
-            } else {
-                LANES
-            };
-            let asked = objectives.len().min(most);
+            let has_spare = effort == Effort::Question && self.spare_rounds > 0;
+            self.spare_rounds -= usize::from(has_spare);
+            let asked = objectives.len().min(if is_small_batch || has_spare { 2 * LANES } else { LANES });
             let mut programs = self.improve_whole(&objectives[..asked], &mixtures, solver);
             programs.extend(solver.lanes().map(&mixtures[asked..], |mixture| {
                 self.program(mixture.estimate(&self.points, solver).rough_mix())
@@ -310,7 +307,7 @@ impl Engine for Convex {
         Box::new(Self {
             problem: self.problem.clone(),
             method: self.method,
-            is_light: self.is_light,
+            spare_rounds: self.spare_rounds,
             prober: self.prober.fork(),
             ranges: self.ranges.clone(),
             known: self.known.clone(),

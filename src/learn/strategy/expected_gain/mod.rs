@@ -134,7 +134,7 @@ pub fn next_query(round: &mut Round, trust: Trust) -> Result<Option<Query>> {
     ranked.truncate(CARRIED);
     round.carried.programs = ranked.iter().map(|ranked| ranked.candidate.clone()).collect();
 
-    let retries = if round.improver.is_slow() { 0 } else { RETRIES };
+    let retries = if round.improver.is_slow() || round.improver.can_mix { 0 } else { RETRIES };
     for attempt in 0..=retries {
         if let Some(leader) = ranked.first().filter(|leader| {
             leader.promise > 0.0 && ranked.iter().any(|ranked| is_wanted(&committee, ranked))
