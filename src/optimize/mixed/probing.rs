@@ -1,4 +1,4 @@
-//! Tries each yes-or-no column both ways, and tells the relaxation what follows (Savelsbergh, 1994).
+//! Tries each yes-or-no column both ways, and tells the relaxation what follows.
 //!
 //! A row such as `load <= capacity * on` lets a relaxation buy a sliver of `on`. It cannot see that some columns must be
 //! on, or that two cannot both be off. No proof may rest on a program that has been probed.

@@ -5,7 +5,7 @@ use super::program::Program;
 use super::propagate::Propagator;
 use crate::base::random::{Stream, seeded};
 use crate::base::rational::Rat;
-use crate::optimize::with_goal;
+use crate::optimize::goal::with_goal;
 use crate::problem::objective::Objective;
 use crate::sketch::Sketch;
 use crate::solver::{Solver, SolverOptions};
