@@ -50,7 +50,7 @@ impl Propagator {
         is_at_least: bool,
     ) -> Option<Ranges> {
         let mut ranges = ranges.clone();
-        self.work += ranges.len() / 8;
+        self.work += (ranges.len() / 8).max(1);
         let (low, high) = &mut ranges[column];
         (*low, *high) = if is_at_least { (low.max(end), *high) } else { (*low, high.min(end)) };
         if low > high {

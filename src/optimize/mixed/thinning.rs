@@ -1,6 +1,6 @@
 //! A local search that turns off as many costly yes-or-no columns as the rows allow.
 //!
-//! It asks only the propagator, and so tries hundreds of choices in the time of one linear program.
+//! It asks only the propagator, which is far cheaper than a linear program.
 
 use rand::seq::{IndexedRandom, SliceRandom};
 
