@@ -40,9 +40,9 @@ impl Sketch {
         };
         let objective = objective.with_ranges(ranges.as_deref().unwrap_or_default()).scaled(sense.sign());
         let mut optimum = optimum(problem, &objective, solver);
-        let optimal = optimum.design(problem).filter(|_| optimum.is_settled() && optimum.ray.is_none());
-        if let Some(holes) =
-            optimal.and_then(|design| tie_break::undominated(problem, &objective, &design, solver))
+        if optimum.is_settled()
+            && optimum.ray.is_none()
+            && let Some(holes) = tie_break::undominated(problem, &objective, &optimum, solver)
         {
             with_goal(problem, &objective, |goal| optimum.offer(goal, holes));
         }

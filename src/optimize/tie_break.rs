@@ -4,17 +4,17 @@ use super::goal::{Goal, Optimum};
 use super::tuning::TIE_BREAKING_TERMS;
 use super::{lp, mixed};
 use crate::base::rational::{Rat, RatExt, rounded};
+use crate::problem::Problem;
 use crate::problem::objective::Objective;
 use crate::problem::relaxation::Relaxation;
 use crate::problem::term::{Id, Term};
-use crate::problem::{Design, Problem};
 use crate::solver::Solver;
 
-/// A design that is as good as `design` under `objective` and better by the metrics, if one is found cheaply.
+/// A design that is as good as `found` under `objective` and better by the metrics, if one is found cheaply.
 pub fn undominated(
     problem: &Problem,
     objective: &Objective,
-    design: &Design,
+    found: &Optimum,
     solver: &Solver,
 ) -> Option<Vec<Rat>> {
     let is_cheap =
@@ -26,6 +26,7 @@ pub fn undominated(
     {
         return None;
     }
+    let design = found.design(problem)?;
     let (mut formula, value) = objective.over_holes(problem);
     let terms = &mut formula.terms;
     let reached = terms.number(objective.value(design.metrics()));

@@ -67,6 +67,12 @@ pub const SLOW_SIZE: usize = 100_000;
 pub const HIGHS_NODES: [usize; 2] = [200, 2000];
 /// A dive aims to finish in about this many linear programs.
 pub const DIVE_STEPS: usize = 24;
+/// A dive's neighbourhood frees this many whole columns beside those that it rounded.
+pub const LOOSENED_COLUMNS: usize = 60;
+/// It is searched if all of those are at most one in this many,
+pub const NEIGHBOURHOOD_PARTS: usize = 10;
+/// and with this many nodes.
+pub const NEIGHBOURHOOD_NODES: usize = 50;
 /// Probing stops after reading this many entries: some hundredths of a second.
 pub const PROBING_WORK: usize = 6_000_000;
 /// More implications than this would slow the relaxation more than they tighten it.

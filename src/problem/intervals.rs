@@ -102,7 +102,7 @@ fn from_parts(formula: &Formula, term: &Term, known: &[Interval]) -> Interval {
         Term::Sum(constant, parts) => {
             let end = |is_low: bool| {
                 let mut pairs = Vec::with_capacity(parts.len());
-                for (part, by) in parts {
+                for (part, by) in parts.iter() {
                     pairs.push((
                         if by.is_negative() == is_low { &of(part).high } else { &of(part).low }.as_ref()?,
                         by,

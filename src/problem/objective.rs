@@ -160,13 +160,14 @@ impl Objective {
 
     /// Turns `5 * x - 2 * max(x - 9, 0)` into `3 * x + 2 * min(x, 9)`. Only the second is seen to be concave when `x` is.
     fn write_fading_gains_as_minima(&mut self) {
-        let Term::Sum(constant, mut parts) = self.terms[self.root].clone() else { return };
+        let Term::Sum(constant, parts) = self.terms[self.root].clone() else { return };
+        let mut parts = parts.to_vec();
         for at in 0..parts.len() {
             let Term::Max(cases) = &self.terms[parts[at].0] else { continue };
             let [excess, Id::ZERO] = cases[..] else { continue };
             let Term::Sum(offset, inner) = self.terms[excess].clone() else { continue };
             let fade = -&parts[at].1;
-            let gain = parts.iter().position(|(part, gain)| inner == [(*part, Rat::ONE)] && *gain >= fade);
+            let gain = parts.iter().position(|(part, gain)| *inner == [(*part, Rat::ONE)] && *gain >= fade);
             if let Some(gain) = gain.filter(|_| fade.is_positive()) {
                 parts[gain].1 -= &fade;
                 let enough = self.terms.number(-offset);

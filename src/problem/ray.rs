@@ -90,7 +90,7 @@ fn trend(term: &Term, trends: &[Trend]) -> Option<Trend> {
     Some(match term {
         Term::Sum(constant, parts) => {
             let mut sum = Trend::constant(constant.clone());
-            for (part, by) in parts {
+            for (part, by) in parts.iter() {
                 sum.add(of(part), by);
             }
             sum

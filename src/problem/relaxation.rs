@@ -184,7 +184,8 @@ impl<'a> Relaxation<'a> {
                 Term::Number(value) => constant += value * by,
                 Term::Sum(inner, multiples) => {
                     constant += inner * &by;
-                    for (part, multiple) in multiples {
+                    parts.reserve(multiples.len());
+                    for (part, multiple) in multiples.iter() {
                         let multiple = if by.is_one() { multiple.clone() } else { multiple * &by };
                         match terms[*part] {
                             Term::Sum(..) => *sums.entry(*part).or_default() += multiple,

@@ -1,6 +1,8 @@
 //! Shared terms in an arena. Constructors fold constants, and a term's parts always precede it,
 //! so every pass is a loop and none recurses.
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 
 use super::logarithm;
@@ -40,8 +42,8 @@ pub enum Term {
     Metric(usize),
     /// `norm(metric)`, until the ranges are known.
     Norm(usize),
-    /// A constant plus multiples of terms.
-    Sum(Rat, Vec<(Id, Rat)>),
+    /// A constant plus multiples of terms. Every goal copies the arena, so the copies share them.
+    Sum(Rat, Arc<[(Id, Rat)]>),
     Max(Vec<Id>),
     Ite(Id, Id, Id),
     Mul(Id, Id),
@@ -224,7 +226,8 @@ impl Terms {
     }
 
     pub fn sum(&mut self, mut constant: Rat, parts: impl IntoIterator<Item = (Id, Rat)>) -> Id {
-        let mut merged: Vec<(Id, Rat)> = Vec::new();
+        let parts = parts.into_iter();
+        let mut merged: Vec<(Id, Rat)> = Vec::with_capacity(parts.size_hint().0);
         for (id, by) in parts {
             match &self[id] {
                 Term::Number(value) => constant += value * by,
@@ -243,7 +246,7 @@ impl Terms {
         match &merged[..] {
             [] => self.number(constant),
             [(only, by)] if by.is_one() && constant.is_zero() => *only,
-            _ => self.intern(Term::Sum(constant, merged)),
+            _ => self.intern(Term::Sum(constant, merged.into())),
         }
     }
 

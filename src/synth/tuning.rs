@@ -30,7 +30,7 @@ pub const WHOLE_WORK: usize = 7_000;
 /// With half that work there is time for more queries, and they pay before this many of the first questions.
 pub const SPARE_ROUNDS: usize = 5;
 /// Up to this much, Z3 alone makes the probes: MCF on about 25 nodes.
-pub const PROBING_WORK: usize = 18_000;
+pub const Z3_PROBES_WORK: usize = 18_000;
 /// The digits of an objective that Z3 takes alone. Its time grows with its numbers' length.
 pub const WHOLE_DIGITS: usize = 3;
 /// For a whole query with branches.

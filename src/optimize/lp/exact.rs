@@ -79,7 +79,8 @@ pub fn z3_work(lp: &Lp) -> usize {
     let mut uneven_rows = 0;
     for row in &lp.rows {
         entries += row.form.parts.len();
-        uneven_rows += usize::from(!row.form.parts.iter().map(|(_, by)| by.magnitude()).all_equal());
+        let mut neighbours = row.form.parts.iter().map(|(_, by)| by).tuple_windows();
+        uneven_rows += usize::from(neighbours.any(|(by, next)| by != next && *by != -next));
     }
     lp.columns.len() + entries * (1 + uneven_rows)
 }

@@ -9,11 +9,14 @@ use crate::solver::Solver;
 use crate::solver::highs::Branching;
 
 /// A solution of the relaxation.
+#[derive(Clone)]
 pub struct Guess {
     pub value: f64,
     pub point: Vec<f64>,
     /// What one more of each whole column would cost, before whatever it made room for.
     pub prices: Vec<f64>,
+    /// For each column, how fast the value would fall if it were moved. It is 0 for a basic one.
+    pub reduced_costs: Vec<f64>,
 }
 
 impl Program<'_> {
@@ -26,12 +29,18 @@ impl Program<'_> {
         ranges
     }
 
-    /// HiGHS's own branch and bound. It cannot take a row that has no limit in one case.
-    pub fn branch(&mut self, branching: &Branching, solver: &Solver) -> Option<Vec<f64>> {
+    /// HiGHS's own branch and bound, from the root or `within` narrower ranges. It cannot take a row that has no limit in one case.
+    pub fn branch(
+        &mut self,
+        within: Option<&Ranges>,
+        branching: &Branching,
+        solver: &Solver,
+    ) -> Option<Vec<f64>> {
         if !self.mixed.implications.is_empty() {
             return None;
         }
-        self.enter(self.with_margin());
+        let root = self.with_margin();
+        self.enter(if let Some(ranges) = within { self.with_whole(root, ranges) } else { root });
         solver.branch(&self.mixed.lp, &self.whole, &self.mixed.cost, branching)
     }
 
@@ -50,11 +59,17 @@ impl Program<'_> {
                 }
             }
         }
-        Some(Guess { value: self.mixed.cost.float_value(&hint.columns), point: hint.columns, prices })
+        let reduced_costs = hint.basis.iter().take(prices.len()).map(|(_, cost)| *cost).collect();
+        Some(Guess {
+            value: self.mixed.cost.float_value(&hint.columns),
+            point: hint.columns,
+            prices,
+            reduced_costs,
+        })
     }
 
     /// The best solution that has the whole columns of `point`.
-    pub fn like(&mut self, point: &[f64], solver: &Solver) -> Option<Guess> {
+    pub fn completed(&mut self, point: &[f64], solver: &Solver) -> Option<Guess> {
         self.relaxed(&point.iter().map(|value| (value.round(), value.round())).collect(), solver)
     }
 
@@ -66,17 +81,18 @@ impl Program<'_> {
         guess.value - self.whole.iter().map(loss).sum::<f64>()
     }
 
-    /// Rounds the relaxation's solution a few columns at a time, the surest first, and solves again after each.
+    /// Rounds `guess`, the root's solution, a few columns at a time, the surest first, and solves again after each.
     /// It gives up once it cannot beat `to_beat`.
     pub fn dive(
         &mut self,
         root: &Ranges,
+        mut guess: Guess,
         to_beat: f64,
         propagator: &mut Propagator,
         solver: &Solver,
     ) -> Option<Guess> {
         let mut ranges = root.clone();
-        let mut guess = self.relaxed(&ranges, solver)?;
+
         for steps_left in (1..=DIVE_STEPS / 2).rev().chain(std::iter::repeat_n(1, DIVE_STEPS)) {
             if guess.value <= to_beat {
                 break;
@@ -117,21 +133,7 @@ impl Program<'_> {
             let other = vec![nearest.contains(&false); open.len()];
             let mut best: Option<(Ranges, Guess)> = None;
             for sides in [nearest, other] {
-                let mut rounded = Some(ranges.clone());
-                for (&column, is_up) in open.iter().zip(sides) {
-                    // A column goes the other way if those before it leave it no choice.
-                    rounded = rounded.and_then(|ranges| {
-                        [is_up, !is_up].into_iter().find_map(|is_up| {
-                            propagator.narrowed(
-                                &ranges,
-                                column,
-                                point[column].floor() + f64::from(is_up),
-                                is_up,
-                            )
-                        })
-                    });
-                }
-                let Some(rounded) = rounded else { continue };
+                let Some(rounded) = rounded(ranges, open, &sides, point, propagator) else { continue };
                 if let Some(found) = self.relaxed(&rounded, solver) {
                     let worth = self.worth_when_whole(&found);
                     best = best
@@ -145,4 +147,22 @@ impl Program<'_> {
             open = &open[..open.len() / 2];
         }
     }
+}
+
+/// `ranges` with each of `open` rounded to its side of `point`, or to the other if those before it leave no choice.
+fn rounded(
+    ranges: &Ranges,
+    open: &[usize],
+    sides: &[bool],
+    point: &[f64],
+    propagator: &mut Propagator,
+) -> Option<Ranges> {
+    let mut ranges = ranges.clone();
+    for (&column, &is_up) in open.iter().zip(sides) {
+        let mut round = |is_up: bool| {
+            propagator.narrowed(&ranges, column, point[column].floor() + f64::from(is_up), is_up)
+        };
+        ranges = round(is_up).or_else(|| round(!is_up))?;
+    }
+    Some(ranges)
 }

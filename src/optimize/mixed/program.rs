@@ -59,11 +59,6 @@ impl<'a> Program<'a> {
         }
     }
 
-    /// How hard it is to search, as its entries times its whole columns.
-    pub fn size(&self) -> usize {
-        self.mixed.lp.entries() * self.whole.len().max(1)
-    }
-
     /// The solution that a design extends to.
     pub fn point_of(&self, holes: &[Rat]) -> Vec<f64> {
         let terms = &self.goal.formula.terms;
@@ -170,6 +165,11 @@ impl<'a> Program<'a> {
         }
         found
     }
+}
+
+/// How hard a program is to search, as its entries times its whole columns.
+pub fn size(mixed: &Mixed) -> usize {
+    mixed.lp.entries() * mixed.is_whole.iter().filter(|is_whole| **is_whole).count().max(1)
 }
 
 pub fn floats(columns: &[Rat]) -> Vec<f64> {

@@ -1,7 +1,7 @@
 //! The order in which Z3, the hints and the tree get their turn.
 
 use super::hint::Guess;
-use super::program::{Program, exact};
+use super::program::{Program, exact, size};
 use super::propagate::Propagator;
 use super::search::Search;
 use crate::base::rational::Rat;
@@ -12,6 +12,7 @@ use crate::optimize::tuning::{
     BRANCHING_SIZE, FIRST_TREE_WORK, FULL_TREE_WORK, HIGHS_NODES, SLOW_SIZE, TREE_ALONE_ENTRIES,
     Z3_ALONE_WORK, Z3_FIRST_RLIMIT, Z3_FIRST_SIZE, Z3_PROOF_RLIMIT, Z3_PROOF_SIZE,
 };
+use crate::problem::mixed::encode;
 use crate::solver::Solver;
 use crate::solver::highs::Branching;
 
@@ -24,15 +25,15 @@ pub fn find(goal: Goal, known: Option<&[Rat]>, solver: &Solver) -> Option<Vec<Ra
 }
 
 /// Whether [`find`] takes a large part of a second.
-pub fn is_large(goal: Goal, solver: &Solver) -> bool {
-    Program::new(goal, solver).is_some_and(|program| program.size() >= SLOW_SIZE)
+pub fn is_large(goal: Goal) -> bool {
+    encode(goal.formula, goal.conditions, goal.term).is_some_and(|mixed| size(&mixed) >= SLOW_SIZE)
 }
 
 /// Z3 Optimize on the whole problem where it is small, and a hint if that does not finish.
 fn first_design(program: &mut Program, known: Option<&[Rat]>, optimum: &mut Optimum, solver: &Solver) {
     let goal = program.goal;
     let mut unfinished = None;
-    let is_small = program.size() <= Z3_FIRST_SIZE && z3_work(&program.mixed.lp) <= Z3_ALONE_WORK;
+    let is_small = size(&program.mixed) <= Z3_FIRST_SIZE && z3_work(&program.mixed.lp) <= Z3_ALONE_WORK;
     if is_small || !solver.has_highs() {
         let task =
             Task { rlimit: Some(Z3_FIRST_RLIMIT), ..Task::new(goal.formula, goal.conditions, goal.term) };
@@ -47,15 +48,15 @@ fn first_design(program: &mut Program, known: Option<&[Rat]>, optimum: &mut Opti
             return optimum.offer(goal, holes);
         }
     }
-    let mut known = known.and_then(|holes| program.like(&program.point_of(holes), solver));
+    let mut known = known.and_then(|holes| program.completed(&program.point_of(holes), solver));
     let start = known.as_ref().map(|known| known.point.clone());
     let quick = Branching { nodes: HIGHS_NODES[0], is_long: false, start: start.as_deref() };
-    let dives_first = program.size() > BRANCHING_SIZE;
+    let dives_first = size(&program.mixed) > BRANCHING_SIZE;
     for is_dive in [dives_first, !dives_first].into_iter().filter(|_| solver.has_highs()) {
         let point = if is_dive {
             dive_and_thin(program, known.take(), solver)
         } else {
-            program.branch(&quick, solver)
+            program.branch(None, &quick, solver)
         };
         if let Some(point) = point.as_ref().or(start.as_ref()) {
             program.realise(&exact(point), optimum, solver);
@@ -74,8 +75,10 @@ fn dive_and_thin(program: &mut Program, known: Option<Guess>, solver: &Solver) -
     let propagator = &mut Propagator::new(&program.mixed);
     let root = program.probe(propagator)?;
     let to_beat = known.as_ref().map_or(f64::NEG_INFINITY, |known| known.value);
-    let best = program.dive(&root, to_beat, propagator, solver).or(known)?;
-    Some(program.thinned(&root, best, propagator, solver).point)
+    let relaxed = program.relaxed(&root, solver);
+    let dived = relaxed.clone().and_then(|relaxed| program.dive(&root, relaxed, to_beat, propagator, solver));
+    let best = program.thinned(&root, dived.or(known)?, propagator, solver);
+    relaxed.and_then(|relaxed| program.search_near(&root, &relaxed, &best, solver)).or(Some(best.point))
 }
 
 /// Whatever a short search for a tree proves, given the design that `optimum` may hold.
@@ -90,7 +93,7 @@ pub fn prove(goal: Goal, optimum: &mut Optimum, solver: &Solver) {
 pub fn maximize(goal: Goal, solver: &Solver) -> Optimum {
     let mut optimum = Optimum::default();
     let Some(program) = Program::new(goal, solver) else { return optimum };
-    let size = program.size();
+    let size = size(&program.mixed);
     let share = |share: f64| solver.within(solver.budget.share(share));
     // Hints get a copy, since they may add rows that no proof can use.
     let mut rival = program.fork(solver);
@@ -124,7 +127,7 @@ pub fn maximize(goal: Goal, solver: &Solver) -> Optimum {
         let mut point = None;
         let tasks: Vec<Box<dyn FnOnce() + Send>> = vec![
             Box::new(|| search.run(work, &mut optimum, most)),
-            Box::new(|| point = rival.branch(&long, most)),
+            Box::new(|| point = rival.branch(None, &long, most)),
         ];
         solver.lanes().each(tasks, |task| task());
         if let Some(point) = point.filter(|_| !search.is_finished(&optimum)) {

@@ -2,12 +2,13 @@
 //!
 //! It asks only the propagator, which is far cheaper than a linear program.
 
-use rand::seq::{IndexedRandom, SliceRandom};
+use rand::RngExt;
+use rand::seq::SliceRandom;
 
 use super::hint::Guess;
 use super::program::Program;
 use super::propagate::{Propagator, Ranges};
-use crate::base::random::{self, Stream};
+use crate::base::random::{self, Rng, Stream};
 use crate::optimize::tuning::{INTEGRALITY, THINNED_COLUMNS, THINNING_WORK};
 use crate::solver::Solver;
 
@@ -33,30 +34,35 @@ impl Program<'_> {
             let Some(ranges) = turn_off(&order, root, propagator) else { break };
             let price: f64 = order.iter().map(|&column| prices[column] * ranges[column].0).sum();
             if price < least * (1.0 - INTEGRALITY) {
-                let is_whole = |guess: &Guess, whole: &[usize]| {
-                    whole.iter().all(|&at| (guess.point[at] - guess.point[at].round()).abs() <= INTEGRALITY)
-                };
                 // Where less is worse, the other columns decide, and the propagator cannot see what they gain.
                 let to_match = best.value - INTEGRALITY * best.value.abs();
                 match self.relaxed(&ranges, solver) {
-                    Some(guess) if guess.value >= to_match && is_whole(&guess, &self.whole) => best = guess,
+                    Some(guess) if guess.value >= to_match && self.is_whole(&guess) => best = guess,
                     _ => break,
                 }
             }
             if price <= least * (1.0 + INTEGRALITY) {
                 least = price;
-                kept = order;
-                kept.sort_by_key(|&column| ranges[column].0 > 0.5);
-                let off = kept.iter().filter(|&&column| ranges[column].0 < 0.5).count();
-                kept[..off].shuffle(rng);
+                kept = off_first(order, &ranges, rng);
             }
             // One column goes first, and so displaces whatever stood in its way.
-            let Some(&first) = kept.choose(rng) else { break };
-            order = [vec![first], kept.clone()].concat();
-            order.remove(1 + kept.iter().position(|&column| column == first).unwrap_or(0));
+            order = kept.clone();
+            order[..=rng.random_range(0..kept.len())].rotate_right(1);
         }
         best
     }
+
+    fn is_whole(&self, guess: &Guess) -> bool {
+        self.whole.iter().all(|&at| (guess.point[at] - guess.point[at].round()).abs() <= INTEGRALITY)
+    }
+}
+
+/// `order` with the columns that are off in `ranges` first, and shuffled.
+fn off_first(order: Vec<usize>, ranges: &Ranges, rng: &mut Rng) -> Vec<usize> {
+    let (mut off, on): (Vec<usize>, Vec<usize>) =
+        order.into_iter().partition(|&column| ranges[column].0 < 0.5);
+    off.shuffle(rng);
+    [off, on].concat()
 }
 
 /// Turns off each column in turn unless those before it have ruled that out.

@@ -75,7 +75,7 @@ impl Encoder<'_> {
         while let Some((id, by)) = waiting.pop_last() {
             if let Term::Sum(constant, parts) = &self.terms[id] {
                 sum.constant += constant * &by;
-                for (part, multiple) in parts {
+                for (part, multiple) in parts.iter() {
                     *waiting.entry(*part).or_default() += multiple * &by;
                 }
             } else {

@@ -48,7 +48,7 @@ fn push_parts(terms: &Terms, term: &Term, [up, down]: [bool; 2], pushes: &mut [[
     let (along, against, both) = ([up, down], [down, up], [up || down; 2]);
     match *term {
         Term::Sum(_, ref parts) => {
-            for (part, by) in parts {
+            for (part, by) in parts.iter() {
                 push(*part, if by.is_negative() { against } else { along });
             }
         }

@@ -31,6 +31,9 @@ impl Unroller<'_> {
                 self.conditional(condition, |this| this.expression(then), |this| this.expression(otherwise))?
             }
             ExprKind::Index(array, indexes) => {
+                if let Some(item) = self.plain_item(array, indexes) {
+                    return Ok(item.clone());
+                }
                 let Value::Array(array) = self.expression(array)? else {
                     unreachable!("the checker allows only arrays here")
                 };
@@ -109,6 +112,21 @@ impl Unroller<'_> {
         }
     }
 
+    /// An element such as `bw[t]`, where every index is a variable that is known and in range. Most elements that a
+    /// large sketch reads are of this kind, and they need no copy of anything.
+    fn plain_item(&self, array: &Expr, indexes: &[Expr]) -> Option<&Value> {
+        let variable = |expression: &Expr| match &expression.kind {
+            ExprKind::Variable(name) => Some(&self.slots[name.slot]),
+            _ => None,
+        };
+        let Value::Array(array) = variable(array)? else { return None };
+        let mut offset = 0;
+        for (index, set) in indexes.iter().zip(&array.dimensions) {
+            offset = offset * set.len() + set.position(variable(index)?.index()?)?;
+        }
+        Some(&array.items[offset])
+    }
+
     /// Each index is worked out once, whatever it assigns or asserts. A name becomes the member that has it.
     fn indexes(&mut self, array: &Array, indexes: &[Expr]) -> Unrolled<Vec<(Value, Span)>> {
         let mut values = Vec::with_capacity(indexes.len());
@@ -181,31 +199,39 @@ impl Unroller<'_> {
         body: &Expr,
         span: Span,
     ) -> Unrolled<Value> {
-        let mut cases: Vec<(Id, Value)> = Vec::new();
-        for element in self.elements(binder)?.iter() {
+        let elements = self.elements(binder)?;
+        let (mut conditions, mut values) = (Vec::new(), Vec::with_capacity(elements.len()));
+        for element in elements.iter() {
             self.bind(binder, element);
             let counts = filter.map_or(Ok(Id::TRUE), |filter| self.condition(filter))?;
-            cases.extend(self.guarded(counts, body)?.map(|value| (counts, value)));
+            let value =
+                if counts == Id::TRUE { Some(self.expression(body)?) } else { self.guarded(counts, body)? };
+            if let Some(value) = value {
+                conditions.push(counts);
+                values.push(value);
+            }
         }
         let neutral = match fold {
             Fold::Sum => Value::Number(Rat::ZERO),
             Fold::All | Fold::Any => Value::Term(Id::of(fold == Fold::All)),
-            _ if cases.is_empty() => {
+            _ if values.is_empty() => {
                 return Err(span.fault("this has no element, so it has no smallest or largest"));
             }
-            _ if cases.iter().all(|(counts, _)| *counts == Id::TRUE) => Value::Void,
+            _ if conditions.iter().all(|&counts| counts == Id::TRUE) => Value::Void,
             // An element that does not count stands in as the opposite extreme of them all.
             _ => {
-                let any = self.terms().or(cases.iter().map(|(counts, _)| *counts));
+                let any = self.terms().or(conditions.iter().copied());
                 if matches!(self.mode, Mode::Design | Mode::Claim) {
                     self.assert(any, span, Some("a min or max has an element"))?;
                 }
-                self.extreme(fold == Fold::Min, cases.iter().map(|(_, value)| value.clone()).collect())
+                self.extreme(fold == Fold::Min, values.clone())
             }
         };
-        let values =
-            cases.into_iter().map(|(counts, value)| self.merge(counts, value, neutral.clone(), span));
-        let values: Vec<Value> = values.collect::<Unrolled<_>>()?;
+        for (counts, value) in
+            conditions.into_iter().zip(&mut values).filter(|(counts, _)| *counts != Id::TRUE)
+        {
+            *value = self.merge(counts, std::mem::take(value), neutral.clone(), span)?;
+        }
         Ok(match fold {
             Fold::Sum => self.sum(values, span)?,
             Fold::Min | Fold::Max => self.extreme(fold == Fold::Max, values),
@@ -218,14 +244,25 @@ impl Unroller<'_> {
 
     /// Fractions are added a few at a time, so that a sum is refused before its denominator gets out of hand.
     fn sum(&mut self, values: Vec<Value>, span: Span) -> Unrolled<Value> {
-        let (numbers, terms): (Vec<Value>, Vec<Value>) =
-            values.into_iter().partition(|value| matches!(value, Value::Number(_)));
+        let (mut numbers, mut parts) = (Vec::new(), Vec::with_capacity(values.len()));
+        for value in values {
+            match value {
+                Value::Term(id) => parts.push((id, Rat::ONE)),
+                number => numbers.push(number),
+            }
+        }
         let mut constant = Value::Number(Rat::ZERO);
         for numbers in numbers.chunks(256) {
             constant = self.add(numbers.iter().cloned().chain([constant]).map(|value| (value, Rat::ONE)));
             self.check_bits(&constant, span)?;
         }
-        Ok(self.add(terms.into_iter().chain([constant]).map(|value| (value, Rat::ONE))))
+        match constant {
+            Value::Number(constant) if !parts.is_empty() => {
+                let sum = self.terms().sum(constant, parts);
+                Ok(self.value(sum))
+            }
+            constant => Ok(constant),
+        }
     }
 
     fn extreme(&mut self, largest: bool, values: Vec<Value>) -> Value {

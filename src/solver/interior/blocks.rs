@@ -3,6 +3,10 @@
 //! The system has an unknown for each column and each row. Each small block is eliminated on its own, which leaves one
 //! dense system over the border: the rows and columns that join blocks.
 
+use std::thread::Builder;
+
+use itertools::izip;
+
 use super::program::FloatLp;
 
 const LARGEST_BLOCK: usize = 48;
@@ -131,18 +135,18 @@ impl Structure {
         for &(first, second, by) in &self.border_entries {
             dense[first * size + second] = by;
         }
-        std::thread::scope(|scope| {
-            let shares = self.blocks.chunks(self.blocks.len().div_ceil(PARTS).max(1)).zip(parts);
-            let threads: Vec<_> =
-                shares.map(|(blocks, part)| scope.spawn(|| self.eliminate(blocks, diagonal, part))).collect();
-            for thread in threads {
-                subtract(
-                    &mut dense,
-                    1.0,
-                    &thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-                );
+        let shares: Vec<&[Block]> = self.blocks.chunks(self.blocks.len().div_ceil(PARTS).max(1)).collect();
+        let eliminated = std::thread::scope(|scope| {
+            let mut threads = Vec::new();
+            for (blocks, part) in shares.iter().zip(parts.iter_mut()) {
+                threads.push(Builder::new().spawn_scoped(scope, || self.eliminate(blocks, diagonal, part)));
             }
+            threads.into_iter().map(|thread| thread.ok()?.join().ok()).collect::<Vec<_>>()
         });
+        for ((blocks, part), taken) in shares.iter().zip(parts).zip(eliminated) {
+            // A part whose thread could not start is done here.
+            subtract(&mut dense, 1.0, &taken.unwrap_or_else(|| self.eliminate(blocks, diagonal, part)));
+        }
         last.clear();
         for (pivot, &unknown) in self.border.iter().enumerate() {
             let (row, below) = dense[pivot * size..].split_at_mut(size);
@@ -186,22 +190,49 @@ impl Structure {
                 part.push(inverse, &unknowns[pivot..], &row[pivot..]);
                 inverses.push(inverse);
             }
-            // Scattered writes are the slow part, so all of a block's pivots are summed before them.
+
             places.clear();
             places.extend(unknowns[own..].iter().map(|&unknown| self.places[unknown as usize]));
+            let mut rows = Vec::with_capacity(own);
             for at in own..width {
-                sum.clear();
-                sum.resize(width - at, 0.0);
-                for (row, inverse) in front.chunks(width).zip(&inverses).filter(|(row, _)| row[at] != 0.0) {
-                    subtract(&mut sum, -row[at] * inverse, &row[at..]);
+                rows.clear();
+                for (row, inverse) in
+                    front.chunks_exact(width).zip(&inverses).filter(|(row, _)| row[at] != 0.0)
+                {
+                    rows.push((row[at] * inverse, &row[at..]));
                 }
-                let target = &mut taken[places[at - own] * size..][..size];
-                for (&place, entry) in places[at - own..].iter().zip(&sum) {
-                    target[place] += entry;
-                }
+                let places = &places[at - own..];
+                scatter(&mut taken[places[0] * size..][..size], places, &rows, &mut sum);
             }
         }
         taken
+    }
+}
+
+/// Adds these multiples of `rows` to `target`, at `places`. Scattered writes are the slow part, so the rows are summed
+/// first: on the way if they are few, as a flow's are, and else in `sum`.
+fn scatter(target: &mut [f64], places: &[usize], rows: &[(f64, &[f64])], sum: &mut Vec<f64>) {
+    match *rows {
+        [(first_by, first), (second_by, second)] => {
+            for (&place, first, second) in izip!(places, first, second) {
+                target[place] += first_by * first + second_by * second;
+            }
+        }
+        [(first_by, first), (second_by, second), (third_by, third)] => {
+            for (&place, first, second, third) in izip!(places, first, second, third) {
+                target[place] += first_by * first + second_by * second + third_by * third;
+            }
+        }
+        _ => {
+            sum.clear();
+            sum.resize(places.len(), 0.0);
+            for &(by, row) in rows {
+                subtract(sum, -by, row);
+            }
+            for (&place, entry) in places.iter().zip(sum) {
+                target[place] += *entry;
+            }
+        }
     }
 }
 

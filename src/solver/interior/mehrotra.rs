@@ -63,7 +63,7 @@ fn advance(values: &mut [f64], step: &[f64], length: f64) {
 impl Interior {
     /// `None` unless `lp` has the structure, and room inside its ranges and rows.
     pub fn new(mut lp: FloatLp) -> Option<Self> {
-        if lp.rows.iter().any(|row| row.is_equation) || lp.ranges.iter().any(|(low, high)| low >= high) {
+        if !lp.has_room() {
             return None;
         }
         for row in lp.rows.iter_mut().filter(|row| row.parts.is_empty() && row.limit >= 0.0) {

@@ -1,5 +1,6 @@
 //! Takes out of a program what one cost leaves no doubt about, and puts it back into the solution.
 
+use super::blocks::Structure;
 use super::mehrotra::{Interior, Point};
 use super::program::{FloatLp, FloatRow};
 use crate::base::budget::Budget;
@@ -10,7 +11,7 @@ const MOST_PASSES: usize = 6;
 impl FloatLp {
     /// Whether the interior point method can take it.
     pub fn has_blocks(&self) -> bool {
-        Interior::new(self.clone()).is_some()
+        self.has_room() && Structure::find(self).is_some()
     }
 
     /// Maximises `gains` to within the share `gap`, with each row's limit moved in by the share `margin`.

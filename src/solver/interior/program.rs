@@ -39,6 +39,11 @@ impl FloatLp {
         }
     }
 
+    /// Whether no equation or fixed column keeps a point from being strictly inside.
+    pub(super) fn has_room(&self) -> bool {
+        self.rows.iter().all(|row| !row.is_equation) && self.ranges.iter().all(|(low, high)| low < high)
+    }
+
     /// Brings the entries and the limits near to 1, and gives the units of the columns and of the rows.
     pub(super) fn balance(&mut self) -> (Vec<f64>, Vec<f64>) {
         let mut column_units = vec![1.0; self.ranges.len()];

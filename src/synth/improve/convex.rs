@@ -23,7 +23,7 @@ use crate::problem::relaxation::Relaxation;
 use crate::problem::term::Sort;
 use crate::problem::{Design, Hole, Problem};
 use crate::solver::Solver;
-use crate::synth::tuning::{LARGE_PROGRAM, PROBING_WORK, SPARE_ROUNDS, WHOLE_DIGITS, WHOLE_WORK};
+use crate::synth::tuning::{LARGE_PROGRAM, SPARE_ROUNDS, WHOLE_DIGITS, WHOLE_WORK, Z3_PROBES_WORK};
 
 /// How much of a query Z3 is left to decide.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -68,7 +68,7 @@ impl Convex {
             Method::HintedProbes
         } else if work <= WHOLE_WORK {
             Method::Whole
-        } else if work <= PROBING_WORK || !solver.has_highs() {
+        } else if work <= Z3_PROBES_WORK || !solver.has_highs() {
             Method::Probes
         } else {
             Method::HintedProbes

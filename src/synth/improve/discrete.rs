@@ -22,9 +22,9 @@ pub struct Discrete {
 }
 
 impl Discrete {
-    pub fn new(problem: Arc<Problem>, solver: &Solver) -> Self {
+    pub fn new(problem: Arc<Problem>) -> Self {
         let every_metric = Objective::linear(problem.metrics.iter().map(|metric| metric.sense.sign()));
-        let is_slow = with_goal(&problem, &every_metric, |goal| mixed::is_large(goal, solver));
+        let is_slow = with_goal(&problem, &every_metric, mixed::is_large);
         Self { problem, ranges: Vec::new(), known: Vec::new(), is_slow }
     }
 

@@ -60,7 +60,7 @@ impl Improver {
         let mut engine: Box<dyn Engine> = match convex {
             Some(convex) => Box::new(convex),
             None if problem.has_routing() => Box::new(Routed::new(problem.clone())),
-            None => Box::new(Discrete::new(problem.clone(), solver)),
+            None => Box::new(Discrete::new(problem.clone())),
         };
         let anchors = ranges::anchors(&problem, &mut *engine, &solver.serving(Role::SynProg))?;
         let ranges = ranges.unwrap_or_else(|| ranges::spanning(&anchors));
