@@ -105,6 +105,36 @@ fn earlier_answers_give_a_good_start_on_other_traffic_and_can_be_fitted() {
 }
 
 #[test]
+fn an_earlier_need_is_mentioned_unless_it_was_undone_or_is_repeated() {
+    let scratch = Scratch::new();
+    let (learn, journal) = (["learn", "mcf", "-t", "abilene"], scratch.path("answers.jsonl"));
+    let replies = "a\nneed latency <= 9000\nundo\nneed throughput >= 3000\nstop\n";
+    let result = scratch
+        .file("result.json", typing(&[&learn[..], &["--json", "--journal", &journal]].concat(), replies).out);
+    for earlier in [&journal, &result] {
+        let again =
+            [&learn[..], &["--answers-from", earlier, "--oracle", "throughput", "--queries", "0"]].concat();
+        let notes = run(&again).err;
+        assert!(notes.contains("`need throughput >= 3000`") && !notes.contains("9000"), "{notes}");
+        assert!(!run(&[&again[..], &["--need", "throughput >= 3000"]].concat()).err.contains("`need"));
+    }
+}
+
+#[test]
+fn earlier_answers_give_way_to_a_changed_taste_by_the_third_question() {
+    let scratch = Scratch::new();
+    let inputs = ["mcf", "-t", "abilene"];
+    let learn =
+        |oracle: &str, more: &[&str]| ok(&[&["learn", "--oracle", oracle], &inputs[..], more].concat());
+    let first = scratch.file("first.json", learn("throughput - 0.05 * latency", &[]).to_string());
+    let now = "throughput - 0.2 * latency";
+    let metrics = learn(now, &["--answers-from", &first, "--queries", "3"])["design"]["metrics"].take();
+    let reached = number(&metrics["throughput"]) - 0.2 * number(&metrics["latency"]);
+    let best = number(&ok(&[&["solve", "--maximize", now], &inputs[..]].concat())["value"]);
+    assert!(reached > 0.9 * best, "{reached} of {best}");
+}
+
+#[test]
 fn thinking_ahead_changes_no_question() {
     for scenario in ["mcf", "nf", "ospf"] {
         let asked = |thinks_ahead: bool| {

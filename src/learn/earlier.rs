@@ -14,6 +14,8 @@ use crate::synth::syn_obj::preference::Preference;
 pub struct EarlierAnswers {
     pub(crate) metrics: Vec<EarlierMetric>,
     pub(crate) answers: Vec<(QueryKind, Answer, [Vec<f64>; 2])>,
+    /// They may be out of reach on other traffic, so they are only mentioned.
+    pub(crate) needs: Vec<String>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

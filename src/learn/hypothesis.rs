@@ -2,7 +2,9 @@
 //! it was in an earlier run or not. The answers decide how likely each is.
 
 use super::options::{LearnOptions, Strategy};
-use super::tuning::{CHANGED_TASTE, EARLY_SHARE, PARTICLES, UNLIKELY, WIDENING_ANSWERS};
+use super::tuning::{
+    CHANGED_TASTE, EARLY_SHARE, INFORMED_ANSWERS, LATE_SHARE, PARTICLES, UNLIKELY, WIDENING_ANSWERS,
+};
 use crate::base::error::Result;
 use crate::base::random::{self, Rng};
 use crate::problem::Problem;
@@ -24,13 +26,19 @@ pub struct Hypothesis {
 }
 
 impl Hypothesis {
-    /// The template has the first questions to itself, unless their answers speak clearly against it.
+    /// The template has the first questions to itself, unless their answers speak clearly against it. Likewise earlier
+    /// answers have the first few, and then give way to a search for a changed taste, unless the new ones bear them out.
     pub fn log_weight_after(&self, answers: usize) -> f64 {
-        let [first, last] = WIDENING_ANSWERS;
-        let to_go = last - (answers + self.earlier.len()).clamp(first, last);
-        let waits = self.taste.as_ref().is_some_and(|taste| !taste.mends_units);
-        self.log_weight
-            + if waits { libm::log(EARLY_SHARE) * to_go as f64 / (last - first) as f64 } else { 0.0 }
+        let mut log_weight = self.log_weight;
+        if self.taste.as_ref().is_some_and(|taste| !taste.mends_units) {
+            let [first, last] = WIDENING_ANSWERS;
+            let to_go = last - (answers + self.earlier.len()).clamp(first, last);
+            log_weight += libm::log(EARLY_SHARE) * to_go as f64 / (last - first) as f64;
+        }
+        if !self.earlier.is_empty() && answers >= INFORMED_ANSWERS {
+            log_weight += libm::log(LATE_SHARE);
+        }
+        log_weight
     }
 }
 
@@ -55,6 +63,11 @@ pub fn hypotheses(
         return Ok(fresh);
     };
 
+    for claim in earlier.needs.iter().filter(|claim| !options.needs.contains(claim)) {
+        log::warn!(
+            "the earlier run had `need {claim}`, which is not carried over; say it again if it still holds"
+        );
+    }
     let readings = earlier.readings(problem, &template.metric_scale.ranges)?;
     let mut all: Vec<Hypothesis> = fresh
         .iter()

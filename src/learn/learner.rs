@@ -358,7 +358,7 @@ impl Learner {
     }
 
     pub(super) fn needs(&self) -> Vec<&str> {
-        self.state.steered.iter().filter_map(Steered::claim).collect()
+        self.state.steered.iter().filter_map(|steered| steered.steer.claim()).collect()
     }
 
     /// Makes `query` the open question, whatever the learner would have asked.

@@ -33,6 +33,10 @@ impl Steer {
             _ => None,
         }
     }
+
+    pub(crate) fn claim(&self) -> Option<&str> {
+        if let Self::Need(claim) = self { Some(claim) } else { None }
+    }
 }
 
 impl std::fmt::Display for Steer {
@@ -52,12 +56,6 @@ pub struct Steered {
     pub after: usize,
     /// The running best from then on, which a `need` may have replaced.
     pub best: Arc<Design>,
-}
-
-impl Steered {
-    pub fn claim(&self) -> Option<&str> {
-        if let Steer::Need(claim) = &self.steer { Some(claim) } else { None }
-    }
 }
 
 /// A metric by its name, or else by what a question calls it, or by the member's name if only one has that.

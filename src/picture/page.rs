@@ -119,7 +119,9 @@ impl Pages {
         let said: String = learner
             .steered()
             .iter()
-            .map(|steered| paragraph(steered.claim().map(|claim| format!("Every design meets {claim}."))))
+            .map(|steered| {
+                paragraph(steered.steer.claim().map(|claim| format!("Every design meets {claim}.")))
+            })
             .collect();
         let (leans, names) =
             (metrics.iter().map(lean).collect::<String>(), escape(&self.sketch.metric_names().join(", ")));

@@ -2,10 +2,13 @@
 
 use std::path::Path;
 
+use itertools::{Either, Itertools};
+
 use super::journal::{Entry, FORMAT};
 use crate::base::error::Result;
 use crate::base::rational::{Exact, Rat, RatExt};
 use crate::base::text::Source;
+use crate::learn::Steer;
 use crate::learn::earlier::{EarlierAnswers, EarlierMetric};
 use crate::result::design::{Named, read_exact};
 use crate::result::learned::LearnRecord;
@@ -64,12 +67,18 @@ fn of_result(source: &Source) -> Result<EarlierAnswers> {
     Ok(EarlierAnswers {
         metrics: EarlierMetric::all(problem, &record.ranges),
         answers: answers.collect::<Result<_>>()?,
+        needs: record
+            .steering
+            .iter()
+            .filter_map(|steered| steered.steer.claim())
+            .map(str::to_owned)
+            .collect(),
     })
 }
 
 fn of_journal(source: &Source, sketch: Option<&Sketch>) -> Result<EarlierAnswers> {
     let mut metrics = sketch.map_or(Vec::new(), |sketch| EarlierMetric::all(&sketch.problem, &[]));
-    // Steering holds a place here too, since an undo takes it back.
+    // Each is an answer or a steering, since an undo takes back either.
     let mut events = Vec::new();
     for (number, line) in
         (1..).zip(source.text.split_inclusive('\n')).skip(1).filter(|(_, line)| !line.trim().is_empty())
@@ -84,12 +93,12 @@ fn of_journal(source: &Source, sketch: Option<&Sketch>) -> Result<EarlierAnswers
         match serde_json::from_str(line) {
             Ok(Entry::Answer { answer, kind, seen: Some(seen), .. }) => {
                 metrics = seen.metrics;
-                events.push(Some((kind, answer, seen.points)));
+                events.push(Either::Left((kind, answer, seen.points)));
             }
             Ok(Entry::Answer { answer, kind, a, b, .. }) => {
-                events.push(Some((kind, answer, [replay(a)?, replay(b)?])))
+                events.push(Either::Left((kind, answer, [replay(a)?, replay(b)?])))
             }
-            Ok(Entry::Steer { .. }) => events.push(None),
+            Ok(Entry::Steer { steer, .. }) => events.push(Either::Right(steer)),
             Ok(Entry::Undo) => _ = events.pop(),
             Ok(Entry::GoOn { .. }) => {}
             Err(_) if !line.ends_with('\n') => {
@@ -98,5 +107,10 @@ fn of_journal(source: &Source, sketch: Option<&Sketch>) -> Result<EarlierAnswers
             Err(cause) => return Err(source.error_on(number, format!("this line is damaged: {cause}"))),
         }
     }
-    Ok(EarlierAnswers { metrics, answers: events.into_iter().flatten().collect() })
+    let (answers, steering): (_, Vec<Steer>) = events.into_iter().partition_map(|event| event);
+    Ok(EarlierAnswers {
+        metrics,
+        answers,
+        needs: steering.iter().filter_map(Steer::claim).map(str::to_owned).collect(),
+    })
 }

@@ -1,5 +1,6 @@
 //! `make bench`: our times beside the direct Z3 encoding, floating-point HiGHS, and the paper's pool.
 
+mod earlier;
 mod fitting;
 mod integers;
 mod measure;
@@ -16,5 +17,6 @@ pub fn run(args: &Args) -> Result<()> {
     tunnels::run(args)?;
     integers::run(args)?;
     routing::run(args)?;
+    earlier::run(args)?;
     fitting::run(args)
 }

@@ -8,11 +8,12 @@ mod unseen;
 
 use crate::base::error::Result;
 use crate::base::lanes::LANES;
-
 use crate::learn::query::Query;
 use crate::learn::round::Round;
-use crate::learn::tuning::{CARRIED, LAST_CHANCES, NEW_OBJECTIVES, RANDOM_DESIGNS, RETRIES, WORTH_DOUBTING};
-use crate::learn::tuning::{CLOSE_CALL, INFORMED_OBJECTIVES, ON_FRONT, WIDER_OBJECTIVES, WRONG_ANSWER};
+use crate::learn::tuning::{
+    CARRIED, CLOSE_CALL, INFORMED_OBJECTIVES, LAST_CHANCES, NEW_OBJECTIVES, ON_FRONT, RANDOM_DESIGNS,
+    WIDER_OBJECTIVES, WORTH_DOUBTING, WRONG_ANSWER,
+};
 use crate::problem::objective::Objective;
 use crate::synth::improve::{Candidate, Effort};
 use crate::synth::syn_obj::sampler::Trust;
@@ -118,6 +119,10 @@ pub fn start(round: &mut Round) -> Option<Candidate> {
         committee.mean_supporter(round, &everyone).into_iter().chain([round.through(&first.point)]).collect();
     let mut finalists = round.improve(&objectives, Effort::Shown);
     finalists.extend((!first.is_mixture()).then_some(first));
+    // Merely working out a mixture of such designs takes a good part of a second.
+    if round.improver.is_slow() && round.improver.can_mix {
+        finalists = round.improver.known().collect();
+    }
     let best = committee.favourite(&finalists);
     candidates.extend(finalists);
     round.carried.programs = candidates;
@@ -134,25 +139,16 @@ pub fn next_query(round: &mut Round, trust: Trust) -> Result<Option<Query>> {
     ranked.truncate(CARRIED);
     round.carried.programs = ranked.iter().map(|ranked| ranked.candidate.clone()).collect();
 
-    let retries = if round.improver.is_slow() || round.improver.can_mix { 0 } else { RETRIES };
-    for attempt in 0..=retries {
-        if let Some(leader) = ranked.first().filter(|leader| {
-            leader.promise > 0.0 && ranked.iter().any(|ranked| is_wanted(&committee, ranked))
-        }) {
-            return round.propose(&leader.candidate).map(Some);
-        }
-        // A search that is not exhaustive may do better on another try.
-        let fitting = committee.members.iter().filter(|member| member.fits);
-        let others: Vec<Objective> = fitting
-            .skip(attempt)
-            .step_by(RETRIES + 1)
-            .take(LANES)
-            .map(|member| objective(round, member.hypothesis, &member.particle.holes))
-            .collect();
-        if attempt < retries {
-            let found = round.improve(&others, Effort::Shown);
-            rank(&mut committee, round, found, &mut ranked);
-        }
+    // A quick search that is not exhaustive may do better on another try.
+    if leader(&committee, &ranked).is_none() && !round.improver.is_slow() && !round.improver.can_mix {
+        let fitting = committee.members.iter().filter(|member| member.fits).take(LANES);
+        let others: Vec<Objective> =
+            fitting.map(|member| objective(round, member.hypothesis, &member.particle.holes)).collect();
+        let found = round.improve(&others, Effort::Shown);
+        rank(&mut committee, round, found, &mut ranked);
+    }
+    if let Some(leader) = leader(&committee, &ranked) {
+        return round.propose(leader).map(Some);
     }
     if let Some(unseen) = unseen(round) {
         return round.propose(&unseen).map(Some);
@@ -169,9 +165,14 @@ pub fn next_query(round: &mut Round, trust: Trust) -> Result<Option<Query>> {
         .transpose()
 }
 
-fn is_wanted(committee: &Committee, ranked: &Ranked) -> bool {
-    committee.mean(&ranked.gains) >= WORTH_DOUBTING
-        || ranked.gains.iter().zip(&committee.members).any(|(gain, member)| member.fits && *gain > 1e-9)
+/// The most promising candidate, if the committee wants any of them.
+fn leader<'r>(committee: &Committee, ranked: &'r [Ranked]) -> Option<&'r Candidate> {
+    let is_wanted = |ranked: &Ranked| {
+        committee.mean(&ranked.gains) >= WORTH_DOUBTING
+            || ranked.gains.iter().zip(&committee.members).any(|(gain, member)| member.fits && *gain > 1e-9)
+    };
+    let first = ranked.first()?;
+    (first.promise > 0.0 && ranked.iter().any(is_wanted)).then_some(&first.candidate)
 }
 
 /// Looks closer around the leader. Among those who would accept it, the best design for their mean gains more still.
