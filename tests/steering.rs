@@ -116,7 +116,8 @@ fn an_earlier_need_is_mentioned_unless_it_was_undone_or_is_repeated() {
             [&learn[..], &["--answers-from", earlier, "--oracle", "throughput", "--queries", "0"]].concat();
         let notes = run(&again).err;
         assert!(notes.contains("`need throughput >= 3000`") && !notes.contains("9000"), "{notes}");
-        assert!(!run(&[&again[..], &["--need", "throughput >= 3000"]].concat()).err.contains("`need"));
+        let repeated = run(&[&again[..], &["--need", "throughput >= 3000"]].concat());
+        assert!(repeated.code == 0 && !repeated.err.contains("`need"), "{}", repeated.err);
     }
 }
 

@@ -22,7 +22,7 @@ pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64
 }
 
 /// A 95% confidence interval for the median, from the order of the values alone. With fewer than six it is their whole range.
-fn median_interval(values: &[f64]) -> [Option<f64>; 2] {
+pub fn median_interval(values: &[f64]) -> [Option<f64>; 2] {
     let sorted: Vec<f64> = values.iter().copied().sorted_by(f64::total_cmp).collect();
     let count = sorted.len() as f64;
     let (mut log_chance, mut tail, mut outside) = (-count * std::f64::consts::LN_2, 0.0, 0);

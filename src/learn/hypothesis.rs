@@ -3,7 +3,7 @@
 
 use super::options::{LearnOptions, Strategy};
 use super::tuning::{
-    CHANGED_TASTE, EARLY_SHARE, INFORMED_ANSWERS, LATE_SHARE, PARTICLES, UNLIKELY, WIDENING_ANSWERS,
+    CHANGED_TASTE, EARLY_SHARE, FADED_SHARE, FADING_ANSWERS, PARTICLES, UNLIKELY, WIDENING_ANSWERS,
 };
 use crate::base::error::Result;
 use crate::base::random::{self, Rng};
@@ -27,7 +27,7 @@ pub struct Hypothesis {
 
 impl Hypothesis {
     /// The template has the first questions to itself, unless their answers speak clearly against it. Likewise earlier
-    /// answers have the first few, and then give way to a search for a changed taste, unless the new ones bear them out.
+    /// answers have the first, and then give way to a search for a changed taste, unless the new ones bear them out.
     pub fn log_weight_after(&self, answers: usize) -> f64 {
         let mut log_weight = self.log_weight;
         if self.taste.as_ref().is_some_and(|taste| !taste.mends_units) {
@@ -35,8 +35,8 @@ impl Hypothesis {
             let to_go = last - (answers + self.earlier.len()).clamp(first, last);
             log_weight += libm::log(EARLY_SHARE) * to_go as f64 / (last - first) as f64;
         }
-        if !self.earlier.is_empty() && answers >= INFORMED_ANSWERS {
-            log_weight += libm::log(LATE_SHARE);
+        if !self.earlier.is_empty() {
+            log_weight += libm::log(FADED_SHARE) * answers.min(FADING_ANSWERS) as f64;
         }
         log_weight
     }

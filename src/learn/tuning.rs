@@ -46,10 +46,10 @@ pub const WIDENING_ANSWERS: [usize; 2] = [3, 6];
 pub const EARLY_SHARE: f64 = 0.02;
 /// How likely it is that earlier answers no longer hold at all.
 pub const CHANGED_TASTE: f64 = 0.15;
-/// After this many new answers, the earlier ones have little more to give if they still hold,
-pub const INFORMED_ANSWERS: usize = 2;
-/// so they keep this share of their weight. With all of it, a changed taste would be followed in tiny steps.
-pub const LATE_SHARE: f64 = 0.005;
+/// Earlier answers that still hold have soon given all they can, so each of this many new ones
+pub const FADING_ANSWERS: usize = 2;
+/// leaves them this share of their weight. With all of it, a changed taste would be followed in tiny steps.
+pub const FADED_SHARE: f64 = 0.05;
 /// How many objectives that fit the earlier answers are maximized before the first question.
 pub const INFORMED_OBJECTIVES: usize = 6;
 /// A design is in a part of the front that she has not seen if it is this share of a range from all that she has.

@@ -4,7 +4,7 @@ use super::measure::{Args, row, table};
 use crate::base::error::Result;
 use crate::base::rational::RatExt;
 use crate::experiment::score::{Scorer, Trial};
-use crate::experiment::summary::quantile;
+use crate::experiment::summary::{median_interval, quantile};
 use crate::learn::earlier::EarlierAnswers;
 use crate::learn::{LearnOptions, Learner};
 use crate::network::{Network, NetworkOptions};
@@ -14,13 +14,13 @@ use crate::teacher::oracle::Oracle;
 use crate::teacher::teach;
 
 /// Nothing was tuned on these seeds, or on this traffic.
-const SEEDS: std::ops::Range<u64> = 8000..8061;
-const NEW_TRAFFIC: [u64; 3] = [11, 12, 13];
+const SEEDS: std::ops::Range<u64> = 9000..9061;
+const NEW_TRAFFIC: [u64; 3] = [21, 22, 23];
 const REFERENCE: usize = 60;
 const QUESTIONS: [usize; 3] = [2, 5, 10];
 
 pub fn run(args: &Args) -> Result<()> {
-    table("earlier", "start | questions | median regret % | mean | 90th percentile");
+    table("earlier", "start | questions | median regret % | its 95% interval | mean | 90th percentile");
     if !args.wants(&["earlier", "mcf", "abilene"]) {
         return Ok(());
     }
@@ -55,8 +55,9 @@ pub fn run(args: &Args) -> Result<()> {
         for (all, questions) in regrets.into_iter().zip(QUESTIONS) {
             let [median, worst] = [0.5, 0.9].map(|share| quantile(all.clone(), share).unwrap_or(f64::NAN));
             let mean = all.iter().sum::<f64>() / all.len() as f64;
-            let figures = [median, mean, worst].map(|regret| format!("{regret:.2}"));
-            row([start.to_owned(), questions.to_string()].into_iter().chain(figures));
+            let [low, high] = median_interval(&all).map(|end| end.unwrap_or(f64::NAN));
+            let figures = format!("{median:.2} | {low:.2} to {high:.2} | {mean:.2} | {worst:.2}");
+            row([start.to_owned(), questions.to_string(), figures]);
         }
     }
     Ok(())

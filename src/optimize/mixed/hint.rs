@@ -6,7 +6,7 @@ use crate::base::rational::{RatExt, decimal};
 use crate::optimize::tuning::{DIVE_STEPS, FLOAT_MARGIN, INTEGRALITY};
 use crate::problem::Hole;
 use crate::solver::Solver;
-use crate::solver::highs::Branching;
+use crate::solver::highs::{Branching, Standing};
 
 /// A solution of the relaxation.
 #[derive(Clone)]
@@ -15,8 +15,8 @@ pub struct Guess {
     pub point: Vec<f64>,
     /// What one more of each whole column would cost, before whatever it made room for.
     pub prices: Vec<f64>,
-    /// For each column, how fast the value would fall if it were moved. It is 0 for a basic one.
-    pub reduced_costs: Vec<f64>,
+    /// For each column that is not basic, how fast the value would fall if it were moved, in HiGHS's own units.
+    pub reduced_costs: Vec<Option<f64>>,
 }
 
 impl Program<'_> {
@@ -59,7 +59,8 @@ impl Program<'_> {
                 }
             }
         }
-        let reduced_costs = hint.basis.iter().take(prices.len()).map(|(_, cost)| *cost).collect();
+        let reduced = |&(standing, cost): &(Standing, f64)| (standing != Standing::Basic).then_some(cost);
+        let reduced_costs = hint.basis[..prices.len()].iter().map(reduced).collect();
         Some(Guess {
             value: self.mixed.cost.float_value(&hint.columns),
             point: hint.columns,

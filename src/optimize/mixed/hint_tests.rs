@@ -1,7 +1,8 @@
 use super::hint::Guess;
 use super::program::{Program, exact};
 use super::propagate::{Propagator, Ranges};
-use crate::base::rational::RatExt;
+use super::stages::find;
+use crate::base::rational::{Rat, RatExt};
 use crate::optimize::goal::{Optimum, with_goal};
 use crate::problem::objective::Objective;
 use crate::sketch::Sketch;
@@ -38,11 +39,24 @@ fn the_neighbourhood_wins_back_most_of_what_rounding_lost() {
 }
 
 #[test]
-fn thinning_ends_on_a_program_of_few_columns() {
+fn a_neighbour_that_only_rounding_allows_does_not_displace_the_dive() {
+    let knapsack = "bool on[0..1000] = ??;
+        int bytes(int j) { return 100000000 * (10 + (j * j * 37 + j * 11) % 31) + 1; }
+        assert sum(j in 0..1000 if on[j]: bytes(j)) <= 100000000 * 1003;
+        maximize worth = sum(j in 0..1000 if on[j]: bytes(j) / 100000000 * (100 + (j * j * 13 + j * 7) % 101 / 10));";
+    let problem = Sketch::compile("test", knapsack, None, &[]).unwrap().problem;
+    let solver = &Solver::new(&SolverOptions::default()).unwrap();
+    let holes = with_goal(&problem, &Objective::linear([Rat::ONE]), |goal| find(goal, None, solver));
+    assert!(problem.replay(holes.unwrap()).unwrap().point()[0] > 100_000.0);
+}
+
+#[test]
+fn thinning_turns_off_what_it_can_in_a_program_of_few_columns() {
     let cover =
         "int on[0..3] = ??(0, 1); assert on[0] + on[1] >= 1; minimize cost = on[0] + 2 * on[1] + on[2];";
-    after_a_dive(cover, |program, root, _, dived, solver| {
+    after_a_dive(cover, |program, root, _, _, solver| {
+        let all_on = program.completed(&[1.0; 3], solver).unwrap();
         let propagator = &mut Propagator::new(&program.mixed);
-        assert_eq!(program.thinned(root, dived, propagator, solver).value, -1.0);
+        assert_eq!(program.thinned(root, all_on, propagator, solver).value, -1.0);
     });
 }

@@ -53,13 +53,16 @@ fn first_design(program: &mut Program, known: Option<&[Rat]>, optimum: &mut Opti
     let quick = Branching { nodes: HIGHS_NODES[0], is_long: false, start: start.as_deref() };
     let dives_first = size(&program.mixed) > BRANCHING_SIZE;
     for is_dive in [dives_first, !dives_first].into_iter().filter(|_| solver.has_highs()) {
-        let point = if is_dive {
-            dive_and_thin(program, known.take(), solver)
+        let mut points = if is_dive {
+            dive_and_thin(program, known.take(), solver).unwrap_or_default()
         } else {
-            program.branch(None, &quick, solver)
+            Vec::from_iter(program.branch(None, &quick, solver))
         };
-        if let Some(point) = point.as_ref().or(start.as_ref()) {
-            program.realise(&exact(point), optimum, solver);
+        if points.is_empty() {
+            points.extend(start.clone());
+        }
+        for point in points {
+            program.realise(&exact(&point), optimum, solver);
         }
         if optimum.best.is_some() {
             break;
@@ -70,15 +73,17 @@ fn first_design(program: &mut Program, known: Option<&[Rat]>, optimum: &mut Opti
     }
 }
 
-/// Our own guess at the whole columns. It leaves the program probed.
-fn dive_and_thin(program: &mut Program, known: Option<Guess>, solver: &Solver) -> Option<Vec<f64>> {
+/// Our own guesses at the whole columns. The last may break a row within HiGHS's tolerance, so each is to be tried.
+/// It leaves the program probed.
+fn dive_and_thin(program: &mut Program, known: Option<Guess>, solver: &Solver) -> Option<Vec<Vec<f64>>> {
     let propagator = &mut Propagator::new(&program.mixed);
     let root = program.probe(propagator)?;
     let to_beat = known.as_ref().map_or(f64::NEG_INFINITY, |known| known.value);
     let relaxed = program.relaxed(&root, solver);
     let dived = relaxed.clone().and_then(|relaxed| program.dive(&root, relaxed, to_beat, propagator, solver));
     let best = program.thinned(&root, dived.or(known)?, propagator, solver);
-    relaxed.and_then(|relaxed| program.search_near(&root, &relaxed, &best, solver)).or(Some(best.point))
+    let nearby = relaxed.and_then(|relaxed| program.search_near(&root, &relaxed, &best, solver));
+    Some([best.point].into_iter().chain(nearby).collect())
 }
 
 /// Whatever a short search for a tree proves, given the design that `optimum` may hold.

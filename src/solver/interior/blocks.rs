@@ -3,6 +3,7 @@
 //! The system has an unknown for each column and each row. Each small block is eliminated on its own, which leaves one
 //! dense system over the border: the rows and columns that join blocks.
 
+use std::panic::resume_unwind;
 use std::thread::Builder;
 
 use itertools::izip;
@@ -141,7 +142,10 @@ impl Structure {
             for (blocks, part) in shares.iter().zip(parts.iter_mut()) {
                 threads.push(Builder::new().spawn_scoped(scope, || self.eliminate(blocks, diagonal, part)));
             }
-            threads.into_iter().map(|thread| thread.ok()?.join().ok()).collect::<Vec<_>>()
+            let joined = threads
+                .into_iter()
+                .map(|thread| Some(thread.ok()?.join().unwrap_or_else(|panic| resume_unwind(panic))));
+            joined.collect::<Vec<_>>()
         });
         for ((blocks, part), taken) in shares.iter().zip(parts).zip(eliminated) {
             // A part whose thread could not start is done here.
