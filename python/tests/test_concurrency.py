@@ -51,6 +51,8 @@ def test_a_fork_is_told_why_it_cannot_work():
 
 def test_a_long_call_lets_other_threads_run_and_stops_on_an_interrupt():
     sketch = cs.Sketch.load("ospf", "geant2012")
+    # A shell starts its background jobs with the signal ignored, and Python then leaves it so.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer's thread needs the interpreter lock, and without the signal the search would take ten minutes.
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
