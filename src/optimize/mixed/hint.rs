@@ -93,7 +93,6 @@ impl Program<'_> {
         solver: &Solver,
     ) -> Option<Guess> {
         let mut ranges = root.clone();
-
         for steps_left in (1..=DIVE_STEPS / 2).rev().chain(std::iter::repeat_n(1, DIVE_STEPS)) {
             if guess.value <= to_beat {
                 break;

@@ -1,6 +1,6 @@
 //! Wins back what a dive lost to rounding, by a short search among the columns that the relaxation cares least about.
 //!
-//! It is RINS (Danna, Rothberg and Le Pape, 2005), with the neighbourhood widened by reduced costs.
+//! It is the heuristic known as RINS, with the neighbourhood widened by reduced costs.
 
 use super::hint::Guess;
 use super::program::Program;
