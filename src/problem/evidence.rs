@@ -25,7 +25,7 @@ impl Evidence {
     /// What it proves of `goal` where `conditions` hold, if anything.
     pub fn check(&self, formula: &Formula, conditions: &[Id], goal: Id, network: &Network) -> Option<Limit> {
         match self {
-            Self::Tree(tree) => tree.check(encode(formula, conditions, goal)?),
+            Self::Tree(tree) => tree.check(encode(formula, conditions, goal, tree.encoding)?),
             Self::Paths(clash) => clash.check(formula, conditions, network),
             Self::Dual(certificate) => {
                 let mut relaxation = Relaxation::new(formula, conditions, network);

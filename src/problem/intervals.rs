@@ -1,5 +1,7 @@
 //! Exact limits on every term's value over all designs.
 
+use std::collections::HashMap;
+
 use dashu_base::BitTest;
 
 use super::formula::Formula;
@@ -25,7 +27,7 @@ impl Interval {
     }
 
     /// The least value of `by` times a member.
-    fn least(&self, by: &Rat) -> Option<Rat> {
+    pub fn least(&self, by: &Rat) -> Option<Rat> {
         Some(if by.is_negative() { self.high.as_ref() } else { self.low.as_ref() }? * by)
     }
 
@@ -58,7 +60,8 @@ fn rounded_up(value: Rat, sort: Sort) -> Rat {
 }
 
 /// The interval of each term that `roots` are made of, given that the comparisons `required` hold.
-pub fn intervals(formula: &Formula, required: &[Id], roots: &[Id]) -> Vec<Interval> {
+/// With `limits_multiples`, a limit on a sum also limits its multiples.
+pub fn intervals(formula: &Formula, required: &[Id], roots: &[Id], limits_multiples: bool) -> Vec<Interval> {
     let terms = &formula.terms;
     let used: Vec<(Id, &Term)> = terms.reachable(required.iter().chain(roots).copied()).collect();
     let mut known = vec![Interval::default(); terms.len()];
@@ -70,6 +73,9 @@ pub fn intervals(formula: &Formula, required: &[Id], roots: &[Id]) -> Vec<Interv
             Term::IsZero(side) => known[side.index()] = Interval::between(Rat::ZERO, Rat::ZERO),
             _ => {}
         }
+    }
+    if limits_multiples {
+        limit_multiples(formula, &used, &mut known);
     }
     for pass in 0..=PASSES {
         for &(id, term) in &used {
@@ -90,6 +96,27 @@ pub fn intervals(formula: &Formula, required: &[Id], roots: &[Id]) -> Vec<Interv
         }
     }
     known
+}
+
+/// `load - capacity <= 0` also limits the `load` in `load > 0`, which is another sum of the same parts.
+fn limit_multiples(formula: &Formula, used: &[(Id, &Term)], known: &mut [Interval]) {
+    let sums = used.iter().filter_map(|&(id, term)| match term {
+        Term::Sum(constant, parts) if parts.len() > 1 => Some((id, constant, parts)),
+        _ => None,
+    });
+    let ids = |parts: &[(Id, Rat)]| parts.iter().map(|(part, _)| *part).collect::<Vec<Id>>();
+    let limited = sums.clone().filter(|(id, ..)| known[id.index()].high.is_some());
+    let limited: HashMap<Vec<Id>, _> = limited.map(|sum| (ids(sum.2), sum)).collect();
+    for (id, constant, parts) in sums {
+        let Some(&(twin, twin_constant, twin_parts)) = limited.get(&ids(parts)) else { continue };
+        let factor = &parts[0].1 / &twin_parts[0].1;
+        if twin != id && parts.iter().zip(twin_parts.iter()).all(|((_, by), (_, twin))| *by == twin * &factor) {
+            let offset = constant - twin_constant * &factor;
+            let low = known[twin.index()].least(&factor).map(|least| &offset + least);
+            let high = known[twin.index()].least(&-&factor).map(|least| &offset - least);
+            known[id.index()].narrow(low, high, formula.terms.sort(id));
+        }
+    }
 }
 
 fn from_parts(formula: &Formula, term: &Term, known: &[Interval]) -> Interval {

@@ -58,7 +58,7 @@ impl PathClash {
     pub fn check(&self, formula: &Formula, conditions: &[Id], network: &Network) -> Option<Limit> {
         let (formula, conditions) =
             Paths::new(formula, conditions, network).with_walks(&self.conditions, &self.walks)?;
-        self.tree.check(encode(&formula, &conditions, Id::ZERO)?).filter(|limit| *limit == Limit::NoDesign)
+        self.tree.check(encode(&formula, &conditions, Id::ZERO, self.tree.encoding)?).filter(|limit| *limit == Limit::NoDesign)
     }
 }
 
@@ -77,7 +77,7 @@ pub struct Paths<'a> {
 impl<'a> Paths<'a> {
     pub fn new(formula: &Formula, conditions: &[Id], network: &'a Network) -> Self {
         let terms = &formula.terms;
-        let ranges = intervals(formula, &conjuncts(terms, conditions), &[]);
+        let ranges = intervals(formula, &conjuncts(terms, conditions), &[], false);
         let (least, most) = (Rat::ONE, Rat::from(MAX_WEIGHT));
         let is_in_range = |weight: &Id| {
             let range = &ranges[weight.index()];

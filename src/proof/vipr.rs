@@ -6,7 +6,7 @@ use crate::optimize::unsat_core::{conditions, named};
 use crate::optimize::{Goal, Optimum, mixed};
 use crate::problem::evidence::Evidence;
 use crate::problem::mixed::tree::Limit;
-use crate::problem::mixed::{encode, vipr};
+use crate::problem::mixed::{Encoding, encode, vipr};
 use crate::problem::term::Id;
 use crate::result::solution::SolveRecord;
 use crate::sketch::Sketch;
@@ -28,8 +28,9 @@ pub fn write(sketch: &Sketch, record: &SolveRecord) -> Result<String> {
         required = conditions(problem, if clash.assertions.is_empty() { &all } else { &clash.assertions });
         (term, evidence) = (Id::ZERO, clash.evidence.clone());
     }
-    let program =
-        encode(&formula, &required, term).ok_or_else(|| cannot("it routes traffic by link weights"))?;
+    let encoding = if let Some(Evidence::Tree(tree)) = &evidence { tree.encoding } else { Encoding::Tight };
+    let program = encode(&formula, &required, term, encoding)
+        .ok_or_else(|| cannot("it routes traffic by link weights"))?;
     let holes = record
         .design
         .as_ref()
@@ -47,8 +48,7 @@ pub fn write(sketch: &Sketch, record: &SolveRecord) -> Result<String> {
     let Some(Evidence::Tree(tree)) = evidence else {
         return Err(cannot("it has no certificate of a bound or of infeasibility"));
     };
-    let solution: Option<Vec<Rat>> = holes
-        .map(|holes| program.solution(&formula.terms, &holes, &problem.evaluate(&formula.terms, &holes)));
+    let solution: Option<Vec<Rat>> = holes.map(|holes| program.solution(&holes));
     let limit = tree.check(program.clone()).ok_or_else(|| cannot("its certificate is damaged"))?;
     let reached = solution.as_ref().map_or(Limit::NoDesign, |columns| Limit::At(program.cost.value(columns)));
     vipr::write(program, &tree, &limit.max(reached), solution).map_err(cannot)

@@ -9,7 +9,7 @@ use crate::base::random::{Stream, seeded};
 use crate::base::rational::{RatExt, show_digits};
 use crate::network::{Network, NetworkOptions};
 use crate::optimize::optimum;
-use crate::problem::mixed::encode;
+use crate::problem::mixed::{Encoding, encode};
 use crate::problem::objective::Objective;
 use crate::sketch::Sketch;
 use crate::solver::highs::Branching;
@@ -107,7 +107,7 @@ pub fn run(args: &Args) -> Result<()> {
 /// Its value and its time, with all its heuristics on.
 fn highs(sketch: &Sketch, objective: &Objective, solver: &Solver) -> [String; 2] {
     let (formula, goal) = objective.over_holes(&sketch.problem);
-    let Some(mixed) = encode(&formula, &sketch.problem.conditions(), goal) else { return Default::default() };
+    let Some(mixed) = encode(&formula, &sketch.problem.conditions(), goal, Encoding::Tight) else { return Default::default() };
     let whole: Vec<usize> = (0..mixed.is_whole.len()).filter(|&column| mixed.is_whole[column]).collect();
     let solver = solver.within(Budget::unlimited().within(LIMIT));
     let (found, seconds) = timed(|| {

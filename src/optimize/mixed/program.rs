@@ -4,7 +4,7 @@ use crate::base::rational::{Exact, Rat, RatExt, decimal};
 use crate::optimize::goal::{Goal, Optimum};
 use crate::optimize::lp::{self, Need, Solved};
 use crate::optimize::tuning::{FIRST_TANGENTS, HINT_GRACE, LOG_TOLERANCE, MARGINS, TANGENT_ROUNDS};
-use crate::problem::mixed::{Mixed, encode};
+use crate::problem::mixed::{Encoding, Mixed, encode};
 use crate::problem::term::Sort;
 use crate::problem::{Hole, logarithm};
 use crate::solver::Solver;
@@ -23,7 +23,7 @@ pub struct Program<'a> {
 impl<'a> Program<'a> {
     /// `None` if the goal routes traffic.
     pub fn new(goal: Goal<'a>, solver: &Solver) -> Option<Self> {
-        let mixed = encode(goal.formula, goal.conditions, goal.term)?;
+        let mixed = encode(goal.formula, goal.conditions, goal.term, Encoding::Tight)?;
         let whole = (0..mixed.is_whole.len()).filter(|&column| mixed.is_whole[column]).collect();
         let mut program =
             Self { goal, root: mixed.lp.columns.clone(), mixed, whole, tangents: Vec::new(), hinter: None };
@@ -61,8 +61,7 @@ impl<'a> Program<'a> {
 
     /// The solution that a design extends to.
     pub fn point_of(&self, holes: &[Rat]) -> Vec<f64> {
-        let terms = &self.goal.formula.terms;
-        floats(&self.mixed.solution(terms, holes, &self.goal.problem.evaluate(terms, holes)))
+        floats(&self.mixed.solution(holes))
     }
 
     /// It is false if there is that tangent already.

@@ -368,7 +368,7 @@ impl<'a> Search<'a> {
 
     /// Gives `optimum` the bound that the tree proves, unless some leaf has none.
     pub fn conclude(&self, optimum: &mut Optimum) {
-        let mut tree = Tree { tangents: self.program.tangents.clone(), nodes: Vec::new() };
+        let mut tree = Tree { encoding: self.program.mixed.encoding, tangents: self.program.tangents.clone(), nodes: Vec::new() };
         let mut limit = target(optimum);
         let mut waiting = vec![0];
         while let Some(at) = waiting.pop() {

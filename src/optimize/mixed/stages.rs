@@ -12,7 +12,7 @@ use crate::optimize::tuning::{
     BRANCHING_SIZE, FIRST_TREE_WORK, FULL_TREE_WORK, HIGHS_NODES, SLOW_SIZE, TREE_ALONE_ENTRIES,
     Z3_ALONE_WORK, Z3_FIRST_RLIMIT, Z3_FIRST_SIZE, Z3_PROOF_RLIMIT, Z3_PROOF_SIZE,
 };
-use crate::problem::mixed::encode;
+use crate::problem::mixed::{Encoding, encode};
 use crate::solver::Solver;
 use crate::solver::highs::Branching;
 
@@ -26,7 +26,7 @@ pub fn find(goal: Goal, known: Option<&[Rat]>, solver: &Solver) -> Option<Vec<Ra
 
 /// Whether [`find`] takes a large part of a second.
 pub fn is_large(goal: Goal) -> bool {
-    encode(goal.formula, goal.conditions, goal.term).is_some_and(|mixed| size(&mixed) >= SLOW_SIZE)
+    encode(goal.formula, goal.conditions, goal.term, Encoding::Tight).is_some_and(|mixed| size(&mixed) >= SLOW_SIZE)
 }
 
 /// Z3 Optimize on the whole problem where it is small, and a hint if that does not finish.

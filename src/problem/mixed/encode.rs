@@ -1,10 +1,12 @@
 //! Terms to rows. A choice between cases becomes a whole column, and each case's rows are relaxed by exactly
 //! as much as they could be missed in the others.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use super::polarity::{conjuncts, pushes};
-use super::program::{Implication, Logarithm, Meaning, Mixed};
+use super::program::{Encoding, Implication, Logarithm, Meaning, Mixed};
+use super::tighten::{equality, tighten};
 use crate::base::rational::{Rat, RatExt, ratio};
 use crate::problem::formula::{Formula, Hole};
 use crate::problem::intervals::{Interval, intervals};
@@ -12,21 +14,29 @@ use crate::problem::lp::Linear;
 use crate::problem::term::{Id, Sort, Term, Terms};
 
 /// The program that maximises `goal` where `conditions` hold. It is `None` if they route traffic.
-pub fn encode(formula: &Formula, conditions: &[Id], goal: Id) -> Option<Mixed> {
+pub fn encode(formula: &Formula, conditions: &[Id], goal: Id, encoding: Encoding) -> Option<Mixed> {
+    let is_tight = encoding == Encoding::Tight;
+    let (formula, conditions, goal) =
+        if is_tight { tighten(formula, conditions, goal) } else { (formula.clone(), conditions.to_vec(), goal) };
     let terms = &formula.terms;
-    let conjuncts = conjuncts(terms, conditions);
+    let conjuncts = conjuncts(terms, &conditions);
     let pushes = pushes(terms, &conjuncts, goal);
+    let pushed = || terms.iter().filter(|(id, _)| pushes[id.index()] != [false; 2]);
     let mut encoder = Encoder {
         terms,
-        intervals: intervals(formula, &conjuncts, &[goal]),
+        intervals: intervals(&formula, &conjuncts, &[goal], is_tight),
         forms: vec![None; terms.len()],
-        mixed: Mixed::default(),
+        is_equal: BTreeMap::new(),
+        mixed: Mixed { encoding, ..Mixed::default() },
     };
     for hole in &formula.holes {
         encoder.mixed.lp.add_column(Hole { sort: Sort::Real, ..hole.clone() });
         encoder.mixed.is_whole.push(hole.sort != Sort::Real);
     }
-    for (id, term) in terms.iter().filter(|(id, _)| pushes[id.index()] != [false; 2]) {
+    if is_tight {
+        encoder.partition_tested_holes(pushed().map(|(_, term)| term));
+    }
+    for (id, term) in pushed() {
         if !matches!(term, Term::Sum(..)) {
             encoder.forms[id.index()] = Some(encoder.define(id, term, pushes[id.index()])?);
         }
@@ -34,8 +44,8 @@ pub fn encode(formula: &Formula, conditions: &[Id], goal: Id) -> Option<Mixed> {
     for conjunct in conjuncts {
         encoder.require(conjunct);
     }
-    encoder.mixed.cost = encoder.form(goal);
-    Some(encoder.mixed)
+    let (cost, mixed) = (encoder.form(goal), encoder.mixed);
+    Some(Mixed { cost, terms: Arc::new(formula.terms), ..mixed })
 }
 
 struct Encoder<'a> {
@@ -43,6 +53,8 @@ struct Encoder<'a> {
     intervals: Vec<Interval>,
     /// Of every term but the sums, which are written out only where they are used.
     forms: Vec<Option<Linear>>,
+    /// Whether an integer hole has a value that it is tested for.
+    is_equal: BTreeMap<(Id, Rat), Linear>,
     mixed: Mixed,
 }
 
@@ -99,6 +111,46 @@ impl Encoder<'_> {
 
     fn truth(&mut self, meaning: Meaning, is_whole: bool) -> Linear {
         self.column(meaning, Interval { low: Some(Rat::ZERO), high: Some(Rat::ONE) }, is_whole)
+    }
+
+    /// An integer hole that is tested for some values gets a yes-or-no column for each, and for each gap between them.
+    /// Exactly one is on, so the tests need no rows of their own.
+    fn partition_tested_holes<'t>(&mut self, used: impl Iterator<Item = &'t Term>) {
+        let mut tested: BTreeMap<(Id, usize), BTreeSet<i64>> = BTreeMap::new();
+        for term in used {
+            if let Term::IsZero(side) = *term
+                && let (subject, value) = equality(self.terms, side)
+                && let Term::Hole(column, Sort::Int) = self.terms[subject]
+            {
+                tested.entry((subject, column)).or_default().extend(value.to_i64());
+            }
+        }
+        for ((subject, column), values) in tested {
+            let Interval { low, high } = &self.intervals[subject.index()];
+            let short = |end: &Option<Rat>| i32::try_from(end.as_ref()?.to_i64()?).ok().map(i64::from);
+            let Some((low, high)) = short(low).zip(short(high)) else { continue };
+            let inside = values.into_iter().filter(|value| (low..=high).contains(value));
+            let starts: BTreeSet<i64> = inside.flat_map(|value| [value, value + 1]).chain([low, high + 1]).collect();
+            let (mut parts, mut least, mut most) = (Vec::new(), Vec::new(), Vec::new());
+            for (&start, &next) in starts.iter().zip(starts.iter().skip(1)) {
+                let part = self.truth(Meaning::IsBetween(subject, start, next - 1), true);
+                least.push((part.parts[0].0, Rat::from(start)));
+                most.push((part.parts[0].0, Rat::from(next - 1)));
+                if next == start + 1 {
+                    self.is_equal.insert((subject, start.into()), part.clone());
+                }
+                parts.push(part);
+            }
+            let (hole, least, most) =
+                (Linear::column(column), Linear::new(Rat::ZERO, least), Linear::new(Rat::ZERO, most));
+            self.mixed.lp.equal_to_zero(not(&total(&parts)));
+            if least == most {
+                self.mixed.lp.equal_to_zero(minus(&hole, &least));
+            } else {
+                self.mixed.lp.at_most_zero(minus(&least, &hole));
+                self.mixed.lp.at_most_zero(minus(&hole, &most));
+            }
+        }
     }
 
     /// The most that `first` can exceed `second` by.
@@ -173,8 +225,14 @@ impl Encoder<'_> {
             Term::Bool(truth) => constant(u8::from(truth)),
             Term::Number(ref value) => constant(value.clone()),
             Term::Hole(column, _) => {
-                let Interval { low, high } = self.intervals[id.index()].clone();
-                self.mixed.lp.columns[column] = Hole { sort: Sort::Real, lower: low, upper: high };
+                let Interval { mut low, mut high } = self.intervals[id.index()].clone();
+                let range = &mut self.mixed.lp.columns[column];
+                // Where there is no design, the assertions may have put the interval outside the hole's own range.
+                if self.mixed.encoding == Encoding::Tight {
+                    low = low.map(|low| range.clamp(low)).or(range.lower.clone());
+                    high = high.map(|high| range.clamp(high)).or(range.upper.clone());
+                }
+                (range.lower, range.upper) = (low, high);
                 Linear::column(column)
             }
             Term::Not(part) => not(&self.form(part)),
@@ -193,6 +251,9 @@ impl Encoder<'_> {
                 truth
             }
             Term::IsZero(side) => {
+                if let Some(truth) = self.is_equal.get(&equality(self.terms, side)) {
+                    return Some(truth.clone());
+                }
                 let truth = self.truth(Meaning::Value(id), true);
                 if up {
                     self.imply_order(&truth, side, Id::ZERO, false);
@@ -230,12 +291,13 @@ impl Encoder<'_> {
         let flipped = |form: Linear| if is_or { not(&form) } else { form };
         let all = flipped(truth.clone());
         let parts: Vec<Linear> = parts.iter().map(|&part| flipped(self.form(part))).collect();
-        if if is_or { down } else { up } {
+        let (all_is_pushed_up, all_is_pushed_down) = if is_or { (down, up) } else { (up, down) };
+        if all_is_pushed_up {
             for part in &parts {
                 self.mixed.lp.at_most_zero(minus(&all, part));
             }
         }
-        if if is_or { up } else { down } {
+        if all_is_pushed_down {
             let beyond_all_but_one = minus(&total(&parts), &constant(parts.len() - 1));
             self.mixed.lp.at_most_zero(minus(&beyond_all_but_one, &all));
         }

@@ -1,14 +1,33 @@
 //! The mixed-integer program, and the part of it that some splits leave.
 
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
 use crate::base::rational::{Rat, RatExt};
-use crate::problem::eval::Values;
+use crate::network::Network;
+use crate::problem::eval::evaluate;
 use crate::problem::formula::Hole;
 use crate::problem::logarithm;
 use crate::problem::lp::{Linear, Lp};
 use crate::problem::term::{Id, Term, Terms};
 
+/// Which rows stand for a problem. A saved tree numbers the rows of one encoding, so each is kept for good.
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Encoding {
+    /// Each term as it was written. A tree that names no encoding has this one.
+    #[default]
+    Plain,
+    /// With tight rows for filters, lookups and comparisons of holes.
+    Tight,
+}
+
 #[derive(Clone, Default)]
 pub struct Mixed {
+    pub encoding: Encoding,
+    /// The terms that were encoded.
+    pub terms: Arc<Terms>,
     /// Its first columns are the holes. A truth is 0 or 1.
     pub lp: Lp,
     pub cost: Linear,
@@ -29,6 +48,8 @@ pub enum Meaning {
     Pick(Id, usize),
     IsNegative(Id),
     IsPositive(Id),
+    /// Whether an integer hole lies between these two, both included.
+    IsBetween(Id, i64, i64),
     /// Of a remainder.
     Quotient(Id),
     Slack,
@@ -86,13 +107,18 @@ impl Mixed {
         }
     }
 
-    /// The solution that a design extends to, given the `values` of its terms.
-    pub fn solution(&self, terms: &Terms, holes: &[Rat], values: &Values) -> Vec<Rat> {
+    /// The solution that a design extends to.
+    pub fn solution(&self, holes: &[Rat]) -> Vec<Rat> {
+        let terms = &self.terms;
+        let values = evaluate(terms, holes, &[], &Network::default());
         let truth = |holds: bool| Rat::from(u8::from(holds));
         let value = |meaning: &Meaning| match *meaning {
             Meaning::Value(id) => values.get(id).clone(),
             Meaning::IsNegative(id) => truth(values.get(id).is_negative()),
             Meaning::IsPositive(id) => truth(values.get(id).is_positive()),
+            Meaning::IsBetween(id, low, high) => {
+                truth(values.get(id).to_i64().is_some_and(|value| (low..=high).contains(&value)))
+            }
             Meaning::Pick(id, at) => truth(matches!(&terms[id], Term::Max(parts)
             if parts.iter().position(|&part| values.get(part) == values.get(id)) == Some(at))),
             Meaning::Quotient(id) => match &terms[id] {

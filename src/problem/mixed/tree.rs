@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::program::Mixed;
+use super::program::{Encoding, Mixed};
 use crate::base::rational::{Exact, Rat, RatExt};
 use crate::problem::formula::Hole;
 use crate::problem::lp::{Linear, Multipliers};
@@ -16,6 +16,8 @@ pub enum Limit {
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Tree {
+    #[serde(default)]
+    pub encoding: Encoding,
     /// Rows to add first: which logarithm, and where the tangent touches it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tangents: Vec<(usize, Exact)>,
