@@ -2,19 +2,23 @@
 
 From the repository's root, with python/requirements.txt installed:
 
-  python -m bench write DIR                    the instances, each with an instance.json
-  python -m bench waits --program A --program B   the waits and the regret of `learn`
+  python -m bench write DIR             the instances as files, each with an instance.json
+  python -m bench waits                 the waits and the regret of `learn`, beside the peer's time for one solve
+  python -m bench improve --fronts DIR  how often Improve finds a published optimum; needs the Python package
+  python -m bench paper                 the shipped sketches on the shipped networks
+  python -m bench cases                 fixed problems that have been hard
 
+`--only` looks at a row's name, such as cdn-small, knapsack-2D_25 or mcf-abilene.
 A seed picks the generated instance, the hidden objective and the learner's own seed.
 """
 
 from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from pathlib import Path
 
-from . import waits, write
+from . import cases, improve, paper, waits, write
 from .family import SIZES
 
-COMMANDS = {"write": write.run, "waits": waits.run}
+COMMANDS = {"write": write.run, "waits": waits.run, "improve": improve.run, "paper": paper.run, "cases": cases.run}
 
 
 def main() -> None:
@@ -29,13 +33,21 @@ def main() -> None:
     add("--first-seed", type=int, default=0, metavar="N", help="(%(default)s)")
     add("--set-aside", action="store_true", help="only the families that are kept out of tuning")
     add("--fronts", type=Path, metavar="DIR", help="the folder with knapsack/, packing/ and partitioning/")
-    add("--sums", type=int, default=3, metavar="N", help="weighted sums for each instance and seed (%(default)s)")
+    add("--lp", type=Path, metavar="DIR", help="for `cases`, a folder of sketches in which to minimise `cost`")
+    add(
+        "--sums", type=int, default=3, metavar="N", help="for `write` and `waits`, how many weighted sums (%(default)s)"
+    )
     add("--timeout", type=float, default=120, metavar="S", help="for each run of `learn` (%(default)s)")
+    add("--solve-timeout", type=float, default=10, metavar="S", help="for each run of `solve` (%(default)s)")
     add("--peer-limit", type=float, default=20, metavar="S", help="for each solve by the peer (%(default)s)")
     options = parser.parse_args()
     options.program = options.program or ["target/release/compsynth"]
     if (options.command == "write") != (options.folder is not None):
         parser.error("`write` takes a folder, and no other command does")
+    if options.command == "improve" and not options.fronts:
+        parser.error("`improve` needs --fronts")
+    if options.seeds < 1 or options.sums < 1:
+        parser.error("--seeds and --sums are at least 1")
     COMMANDS[options.command](options)
 
 

@@ -4,7 +4,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from . import families, fronts
+from . import families, fronts, set_aside
 from .family import Instance
 
 
@@ -24,7 +24,7 @@ def instances(options: Namespace, seed: int, root: Path) -> Iterator[Instance]:
 
 
 def generated(options: Namespace, seed: int, root: Path) -> Iterator[Instance]:
-    for family in families.FAMILIES:
+    for family in set_aside.FAMILIES if options.set_aside else families.FAMILIES:
         for size in options.sizes:
             name = f"{family.sketch.stem}-{size}"
             if is_wanted(options, name):

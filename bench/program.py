@@ -32,6 +32,8 @@ class Run:
     #: The result's status or reason for stopping, or else the last line on standard error.
     ending: str = ""
     questions: list[dict[str, Any]] = field(default_factory=list)
+    #: The peak memory up to each question.
+    peaks: list[float] = field(default_factory=list)
     #: The seconds before each question. If the run ended while the teacher waited for one, that wait is last.
     waits: list[float] = field(default_factory=list)
 
@@ -64,6 +66,12 @@ def oracle(objective: Callable[[Point], float]) -> Teacher:
     return answer
 
 
+def script(*replies: str) -> Teacher:
+    """Gives these replies, and then stops."""
+    left = iter(replies)
+    return lambda _: next(left, "stop")
+
+
 def solve(program: str, arguments: list[str], timeout: float) -> Run:
     return _Process([program, "solve", *arguments], timeout).finish()
 
@@ -82,6 +90,7 @@ def learn(program: str, arguments: list[str], timeout: float, teacher: Teacher) 
             run.waits.append(time.perf_counter() - since)
             run.questions.append(json.loads(line))
             process.read_memory()
+            run.peaks.append(run.megabytes)
             reply = teacher(run.questions[-1])
             since = time.perf_counter()
             os.write(to_program, f"{reply}\n".encode())

@@ -8,7 +8,7 @@ from ..network import Network
 from ..tunnels import Traffic
 
 #: Nodes and flows.
-SIZES = [(11, 110), (40, 1560), (80, 6320)]
+SIZES = [(11, 110), (40, 1560), (60, 3540)]
 
 
 def build(rng: Random, files: Files, nodes: int, flows: int) -> Model:

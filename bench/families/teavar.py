@@ -8,7 +8,7 @@ from ..network import Network
 from ..tunnels import Traffic
 
 #: Nodes and flows.
-SIZES = [(11, 60), (24, 400), (45, 1500)]
+SIZES = [(11, 60), (24, 400), (34, 900)]
 BETA = 0.99
 
 
