@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::tables::Tables;
 use super::value::Value;
 use crate::base::limits;
@@ -30,6 +32,9 @@ pub enum Mode {
 
 /// An assertion is kept, so it costs more than a step that leaves nothing behind.
 const STEPS_TO_ASSERT: usize = 8;
+
+/// The results of calls that are kept: about a hundred megabytes.
+const MOST_RESULTS: usize = 1 << 20;
 
 /// A variable, or one element of an array.
 type Place = (usize, Option<usize>);
@@ -68,6 +73,10 @@ pub struct Unroller<'a> {
     statements: HashMap<Span, usize>,
     pub(super) hole_groups: HashMap<Span, usize>,
     pub(super) hole_names: HashSet<String>,
+    /// What calls have returned, by the function and its arguments.
+    results: FxHashMap<(usize, Vec<i64>), Value>,
+    /// How often a variable has been assigned that outlives the call in hand.
+    stores: usize,
     steps_left: usize,
     /// How many holes each term names, once its sums are written out.
     widths: Vec<u32>,
@@ -107,6 +116,8 @@ impl<'a> Unroller<'a> {
             hole_groups: HashMap::new(),
             hole_names: HashSet::new(),
             steps_left: limits::STEPS + size.saturating_mul(10).min(30 * limits::STEPS),
+            results: FxHashMap::default(),
+            stores: 0,
             widths: Vec::new(),
             width_left: limits::COEFFICIENTS + size.min(10 * limits::COEFFICIENTS),
         }
@@ -358,6 +369,10 @@ impl<'a> Unroller<'a> {
     }
 
     fn store(&mut self, place: Place, value: Value) {
+        if self.frames.last().is_none_or(|frame| place.0 < frame.first_slot) {
+            self.stores += 1;
+            self.results = FxHashMap::default();
+        }
         let old = std::mem::replace(self.place(place), value);
         if let Some(overwritten) = self
             .overwritten
@@ -392,8 +407,31 @@ impl<'a> Unroller<'a> {
         Ok(())
     }
 
+    /// A call that changed nothing gives the same again, until some variable is assigned. Loops repeat such calls a great deal.
     pub fn call(&mut self, function: &Function, arguments: Vec<Value>, span: Span) -> Unrolled<Value> {
         self.spend(1, span)?;
+        let is_unconditional = self.guard == Id::TRUE && self.returned == Id::FALSE;
+        let indexes: Option<Vec<i64>> = arguments.iter().map(Value::index).collect();
+        let Some(key) =
+            indexes.filter(|_| is_unconditional).map(|indexes| (function.name.span.start, indexes))
+        else {
+            return self.inline(function, arguments, span);
+        };
+        if let Some(value) = self.results.get(&key) {
+            return Ok(value.clone());
+        }
+        let effects = |this: &Self| {
+            (this.stores, this.problem.assertions.len(), this.problem.formula.holes.len(), this.notes.len())
+        };
+        let before = effects(self);
+        let value = self.inline(function, arguments, span)?;
+        if effects(self) == before && self.results.len() < MOST_RESULTS {
+            self.results.insert(key, value.clone());
+        }
+        Ok(value)
+    }
+
+    fn inline(&mut self, function: &Function, arguments: Vec<Value>, span: Span) -> Unrolled<Value> {
         if self.frames.len() >= limits::NESTING {
             return Err(span.fault(format!("calls nest past the limit of {} levels", limits::NESTING)));
         }
