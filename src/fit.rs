@@ -14,7 +14,7 @@ use crate::solver::Solver;
 use crate::synth::syn_obj::clia::{Weighed, weigh};
 use crate::synth::syn_obj::constraints::Constraints;
 use crate::synth::syn_obj::preference::{MetricScale, Preference, Relation, left_out, only};
-use crate::synth::syn_obj::sampler::{Sampler, Trust};
+use crate::synth::syn_obj::sampler::{Particle, Sampler, Trust};
 use crate::synth::syn_obj::space::Space;
 use crate::synth::tuning::{ANSWERS_PER_SPLIT, MOST_ANSWERS_FOR_MAX_SMT, MOST_EXACT_SPLITS, PARTICLES};
 
@@ -69,8 +69,7 @@ impl Fit {
         let (objective, most) = match is_exact {
             true => exactly(space, preferences, rng, solver).0,
             false if space.is_clia() => small_clia(space, preferences, rng, solver),
-            false => likeliest(&space, preferences, rng)
-                .map_or_else(|| exactly(space, preferences, rng, solver).0, |objective| (objective, None)),
+            false => likeliest(space, preferences, rng, solver),
         };
         let agreement = metric_scale.agreement(&objective, preferences);
         let ties = only(preferences, &agreement)
@@ -99,33 +98,35 @@ type Fitted = (Objective, Option<usize>);
 /// By MaxSMT. The space comes back as it has grown.
 fn exactly(mut space: Space, preferences: &[Preference], rng: &mut Rng, solver: &Solver) -> (Fitted, Space) {
     space.reconcile(preferences, rng, &solver.within(solver.budget.share(0.8)));
-    let centre = space.centre(
-        preferences,
-        rng,
-        &solver.within(solver.budget.grace(std::time::Duration::from_secs(1))),
-    );
+    let centre = space.centre(preferences, rng, &solver.within(solver.budget.grace()));
     ((space.readable(&centre, preferences), space.subset.is_largest.then(|| space.subset.size())), space)
 }
 
-/// For a long list with many mistakes, the sampler's best. MaxSMT would not finish there.
-fn likeliest(space: &Space, preferences: &[Preference], rng: &mut Rng) -> Option<Objective> {
-    if preferences.len() <= MOST_ANSWERS_FOR_MAX_SMT {
-        return None;
+/// For a long list with many mistakes, the sampler's best, since MaxSMT would not finish. Otherwise the exact fit.
+fn likeliest(space: Space, preferences: &[Preference], rng: &mut Rng, solver: &Solver) -> Fitted {
+    let mut sampled = None;
+    if preferences.len() > MOST_ANSWERS_FOR_MAX_SMT {
+        let constraints = Constraints::new(&space.prior, preferences);
+        let particles = Sampler::new(&constraints).run(Trust::Doubt, PARTICLES / 2, 6, rng, &solver.budget);
+        sampled = particles.into_iter().min_by_key(Particle::misses);
     }
-    let constraints = Constraints::new(&space.prior, preferences);
-    let particles = Sampler::new(&constraints).run(Trust::Doubt, PARTICLES / 2, 6, rng);
-    let best = particles
-        .iter()
-        .min_by_key(|particle| particle.misses())
-        .filter(|best| 100 * best.misses() > preferences.len())?;
+    let Some(best) = sampled else { return exactly(space, preferences, rng, solver).0 };
+    let metric_scale = space.prior.metric_scale.clone();
     let objective = space.prior.template.instantiate(&space.prior.exact(&best.holes));
-    Some(objective.abridged(4, &space.prior.metric_scale.ranges))
+    if 100 * best.misses() <= preferences.len() && !solver.budget.is_spent() {
+        let fitted = exactly(space, preferences, rng, solver).0;
+        // An exact fit that was cut short may explain less.
+        if left_out(&metric_scale.agreement(&fitted.0, preferences)).len() <= best.misses() {
+            return fitted;
+        }
+    }
+    (objective.abridged(4, &metric_scale.ranges), None)
 }
 
 /// The exact fit where a small one exists, and else the one that weighs size against answers.
 fn small_clia(space: Space, preferences: &[Preference], rng: &mut Rng, solver: &Solver) -> Fitted {
     let metric_scale = space.prior.metric_scale.clone();
-    let Weighed { tree, holes, is_nearly_exact } = weigh(preferences, &metric_scale);
+    let Weighed { tree, holes, is_nearly_exact } = weigh(preferences, &metric_scale, solver);
     let holes: Vec<Rat> = holes.into_iter().map(|hole| rounded(hole, 9)).collect();
     let weighed =
         tree.in_integers(&holes, &metric_scale, preferences.len().min(MOST_ANSWERS_FOR_MAX_SMT), |_| true);
@@ -153,6 +154,9 @@ pub fn held_out(
         return None;
     }
     let right = solver.lanes().map(&(0..FOLDS).collect_vec(), |&fold| {
+        if solver.budget.is_spent() {
+            return None;
+        }
         let is_seen = (0..preferences.len()).map(|at| at % FOLDS != fold).collect_vec();
         let fit = fit(&only(preferences, &is_seen)).ok()?;
         let is_right = |unseen: &&Preference| {

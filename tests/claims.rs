@@ -37,6 +37,15 @@ fn awkward_small_sketches_end_with_the_right_claim_and_its_proof() {
             "optimal",
             Some(1.0),
         ),
+        ("int x = ??(1, 5); assert x == 0; maximize m = x;", "m", "infeasible", None),
+        ("real x = ??(1, 5); assert x <= 0; maximize m = x;", "m", "infeasible", None),
+        (
+            "int g = 1; int f(int k) { return g + k; } int a = f(1); g = 5; maximize m = 10 * a + f(1);",
+            "m",
+            "optimal",
+            Some(26.0),
+        ),
+        ("real f() { real x = ??(0, 1); return x; } maximize m = f() - f();", "m", "optimal", Some(1.0)),
         (
             "int k = ??(0, 9); assert 4 * k >= 5, \"some\"; assert 4 * k <= 7, \"few\"; maximize m = k;",
             "m",

@@ -126,6 +126,18 @@ fn no_siblings_import_each_other() {
 }
 
 #[test]
+fn the_learner_leaves_it_to_improve_how_work_is_spent() {
+    let mut files = BTreeMap::new();
+    sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src/learn"), &[], &mut files);
+    assert!(files.len() > 10);
+    for (module, text) in files {
+        for word in ["LANES", "available_parallelism", "can_mix", "Pace"] {
+            assert!(!tokens(&text).iter().any(|token| token == word), "{module:?} names {word}");
+        }
+    }
+}
+
+#[test]
 fn a_ring_through_a_parent_is_found() {
     let files = [
         (vec![], "mod a;"),

@@ -77,7 +77,16 @@ fn errors_name_the_cause() {
     for (file, words) in [("terms.sk", "coefficients"), ("loop.sk", "steps")] {
         run(&["check", &case(file)]).fails(2, &["past the limit", words]);
     }
-    run(&["check", &case("loop.sk"), "--timeout", "0.01"]).fails(3, &["before the sketch was compiled"]);
+    for (command, flags) in [
+        ("check", &[][..]),
+        ("solve", &["--maximize", "0"]),
+        ("learn", &["--oracle", "0"]),
+        ("prove", &["--claim", "true"]),
+    ] {
+        let ran = run(&[&[command, &case("loop.sk"), "--timeout", "0.01"], flags].concat());
+        ran.fails(3, &["before the sketch was compiled"]);
+        assert_eq!(ran.json(3)["status"], "unknown", "{command}");
+    }
 }
 
 #[test]

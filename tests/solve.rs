@@ -242,3 +242,12 @@ fn a_large_program_with_far_more_rows_than_columns_is_solved_exactly() {
         true
     );
 }
+
+#[test]
+fn a_search_goes_on_until_it_knows_or_its_time_is_up() {
+    let sketch = sample("wide_ranges.sk");
+    for limit in [&[][..], &["--timeout", "600"]] {
+        let result = run(&[&["solve", &sketch, "--minimize", "2 * m0 - 3 * m1"], limit].concat()).json(1);
+        assert_eq!(result["status"], "infeasible");
+    }
+}

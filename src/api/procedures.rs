@@ -105,7 +105,8 @@ impl Procedures {
         let Self { rng, solver, .. } = self;
         let Some(witness) = space.witness(&preferences, rng, solver) else { return Ok(None) };
         space.subset.witness = witness;
-        let draws = space.particles(&preferences, rng).into_iter().take(1).map(|particle| particle.holes);
+        let draws =
+            space.particles(&preferences, rng, solver).into_iter().take(1).map(|particle| particle.holes);
         let (constraints, all) =
             (Constraints::new(&space.prior, &preferences), vec![true; preferences.len()]);
         let holes = draws

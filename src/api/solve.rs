@@ -2,7 +2,7 @@
 
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::rational::{Exact, Rat, RatExt};
-use crate::optimize::{Bound, Optimum, optimum, tie_break, unsat_core, with_goal};
+use crate::optimize::{Bound, Optimum, optimum, search, tie_break, unsat_core, with_goal};
 use crate::picture::page::Pages;
 use crate::problem::evidence::Evidence;
 use crate::problem::objective::Objective;
@@ -29,7 +29,7 @@ impl Sketch {
     fn solve(&self, sense: Sense, text: &str, options: &SolverOptions) -> Result<Solution> {
         let problem = &*self.problem;
         let solver = &Solver::new(options)?;
-        solver.warm_up(1);
+        solver.warm_up_one();
         let objective = self.objective("objective", text)?;
         let ranges = match objective
             .uses_norm()
@@ -39,13 +39,16 @@ impl Sketch {
             found => found.transpose()?.map(|designs| designs.ranges),
         };
         let objective = objective.with_ranges(ranges.as_deref().unwrap_or_default()).scaled(sense.sign());
-        let mut optimum = optimum(problem, &objective, solver);
-        if optimum.is_settled()
-            && optimum.ray.is_none()
-            && let Some(holes) = tie_break::undominated(problem, &objective, &optimum, solver)
-        {
-            with_goal(problem, &objective, |goal| optimum.offer(goal, holes));
-        }
+        let optimum = with_goal(problem, &objective, |goal| {
+            let mut found = search(goal, [], solver);
+            if found.optimum.is_settled()
+                && found.optimum.ray.is_none()
+                && let Some(holes) = tie_break::undominated(problem, &objective, &found, solver)
+            {
+                found.optimum.offer(goal, holes);
+            }
+            found.optimum
+        });
         let mut record = self.record(sense, text, optimum, solver);
         record.ranges = ranges;
         if record.status == Status::Unbounded {

@@ -14,6 +14,11 @@ const STACK_BYTES: u64 = 256 << 20;
 /// A stack counts in full against a limit on address space, so there it takes only this part of the limit.
 const STACKS_IN_A_LIMIT: u64 = 32;
 
+/// Whether the machine has a core to spare while this many sets of lanes are at work.
+pub fn has_cores_beyond(sets: usize) -> bool {
+    std::thread::available_parallelism().is_ok_and(|cores| cores.get() > sets * LANES)
+}
+
 #[derive(Debug)]
 pub struct Lanes {
     pool: rayon_core::ThreadPool,

@@ -23,6 +23,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use serde_json::{Value, json};
 
 use crate::base::error::{ErrorKind, Result};
 use output::Exit;
@@ -91,8 +92,15 @@ pub fn main_with(program: PathBuf, arguments: Vec<OsString>) -> u8 {
         })
         .try_init()
         .ok();
+    let no_result = no_result(&command).filter(|_| json);
     let exit = run(command, &program, json).unwrap_or_else(|error| {
         eprintln!("{}", errors::describe(&error));
+        if let Some(mut result) =
+            no_result.filter(|_| error.kind() == ErrorKind::Unknown && !output::has_printed())
+        {
+            (result["status"], result["error"]) = ("unknown".into(), error.to_string().into());
+            output::print(&format!("{result}\n")).ok();
+        }
         match error.kind() {
             ErrorKind::Input => Exit::BadInput,
             ErrorKind::Refused => Exit::No,
@@ -100,6 +108,19 @@ pub fn main_with(program: PathBuf, arguments: Vec<OsString>) -> u8 {
         }
     });
     exit as u8
+}
+
+/// The keys that a script would look for first in each command's JSON, for a run that ends before it has any of them.
+fn no_result(command: &Command) -> Option<Value> {
+    Some(match command {
+        Command::Check(_) => json!({ "feasible": null }),
+        Command::Solve(_) => json!({ "value": null, "bound": null, "design": null }),
+        Command::Learn(_) => json!({ "design": null, "objective": null, "steps": [] }),
+        Command::Fit(_) => json!({ "objective": null }),
+        Command::Prove(_) => json!({ "design": null }),
+        Command::Guarantees(_) => json!({}),
+        _ => return None,
+    })
 }
 
 fn run(command: Command, program: &Path, json: bool) -> Result<Exit> {

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::io::Write;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::base::error::{Error, Result};
 use crate::base::rational::{Rat, RatExt};
@@ -25,8 +26,15 @@ pub enum Exit {
     Unknown = 3,
 }
 
+static HAS_PRINTED: AtomicBool = AtomicBool::new(false);
+
+pub fn has_printed() -> bool {
+    HAS_PRINTED.load(Relaxed)
+}
+
 /// A reader that has gone away, as `head` does, is no error.
 pub fn print(text: &str) -> Result<()> {
+    HAS_PRINTED.store(true, Relaxed);
     let mut out = std::io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {

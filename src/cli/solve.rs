@@ -64,7 +64,10 @@ fn describe(Solution { sketch, record }: &Solution) -> String {
             "unbounded (no limit holds {})",
             itertools::join(record.unbounded.iter().flatten().map(|name| format!("`{name}`")), ", ")
         ),
-        Status::Unknown => "unknown (no design was found within the limits)".into(),
+        Status::Unknown if record.cut_short => "unknown (no design was found in time)".into(),
+        Status::Unknown => {
+            "unknown (no design was found with the usual effort; --timeout allows more)".into()
+        }
     };
     let numbers =
         [("value", record.value), ("bound", record.bound.filter(|_| record.status != Status::Optimal))];

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::query::Answer;
 use crate::base::budget::Budget;
-use crate::base::lanes::LANES;
+use crate::base::lanes;
 
 struct Branch<T> {
     answer: Answer,
@@ -73,7 +73,7 @@ impl<T: Send + 'static> Ahead<T> {
         prepare: impl Fn(Answer, Budget) -> Work,
     ) {
         // A tie is rare, so it waits for the other two unless it has cores of its own.
-        let has_spare_cores = std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 2 * LANES);
+        let has_spare_cores = lanes::has_cores_beyond(2);
         let finished = Arc::new(AtomicUsize::new(0));
         for answer in [Answer::B, Answer::A, Answer::Tie] {
             let (budget, is_chosen) = (budget.branch(), Arc::new(AtomicBool::new(false)));

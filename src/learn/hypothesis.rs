@@ -82,7 +82,7 @@ pub fn hypotheses(
         let constraints =
             Constraints::new(hypothesis.taste.as_ref().map_or(template, |taste| &taste.prior), reading);
         let mut sampler = Sampler::new(&constraints);
-        sampler.run(Trust::Doubt, PARTICLES[0] / 2, 2, &mut rng.clone());
+        sampler.run(Trust::Doubt, PARTICLES[0] / 2, 2, &mut rng.clone(), &solver.budget);
         libm::exp(hypothesis.log_weight + sampler.log_evidence)
     });
     let total: f64 = chances.iter().sum();

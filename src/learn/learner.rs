@@ -11,11 +11,9 @@ use super::query::{Answer, Query, QueryKind, Step, Stop};
 use super::round::{Carried, Round, Wish};
 use super::steer::Steered;
 use super::strategy::{baselines, expected_gain, voting};
-use super::tuning::GRACE;
 use super::{regret, support};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
-use crate::base::lanes::LANES;
 use crate::base::random::{self, Rng, Stream};
 use crate::problem::Design;
 use crate::problem::objective::Objective;
@@ -90,12 +88,11 @@ impl Learner {
         let senses = sketch.problem.senses();
         let template = find_template(options.template.as_deref(), &sketch.templates, &senses)?;
         let solver = Solver::new(&options.solver)?;
-        solver.warm_up(LANES);
+        solver.warm_up();
         let mut rng = random::seeded(options.seed, Stream::Learner);
         let mut improver = Improver::new(sketch.problem.clone(), &solver)?;
         let metric_scale = MetricScale { senses, ranges: improver.ranges.clone() };
-        let space =
-            Space::new(template, &metric_scale, &mut rng, &solver.within(solver.budget.grace(GRACE)))?;
+        let space = Space::new(template, &metric_scale, &mut rng, &solver.within(solver.budget.renewed()))?;
         let first = syn_prog(&mut improver, 1, Effort::Known, &mut rng, &solver).pop();
         let running_best =
             first.map_or(Ok(improver.anchors[0].clone()), |program| program.design(&sketch.problem))?;
@@ -267,7 +264,7 @@ impl Learner {
     pub(super) fn start_afresh(&mut self) -> Result<()> {
         self.ahead.abandon();
         self.solver = self.solver.afresh()?;
-        self.solver.warm_up(LANES);
+        self.solver.warm_up();
         self.improvers = self.improvers.iter().map(Improver::fork).collect();
         Ok(())
     }
@@ -297,7 +294,7 @@ impl Learner {
         self.history.push(self.snapshot());
         self.state.pending = None;
 
-        let solver = self.solver.within(self.solver.budget.grace(GRACE));
+        let solver = self.solver.within(self.solver.budget.renewed());
         let State { rng, space, wider, ensemble, preferences, running_best, wish, .. } = &mut self.state;
         *wish = None;
         preferences.push(answer.preference(query.kind, query.a.metrics(), query.b.metrics()));
@@ -434,7 +431,7 @@ impl Learner {
         } else {
             Stop::Teacher
         });
-        let solver = &self.solver.within(self.solver.budget.grace(GRACE));
+        let solver = &self.solver.within(self.solver.budget.renewed());
         let State { rng, space, wider, preferences, .. } = &self.state;
         let rng = &mut rng.clone();
         let mut space = wider.as_ref().unwrap_or(space).clone();

@@ -7,7 +7,7 @@ use super::query::{Query, QueryKind, Step};
 use super::tuning::{MOST_RANGES_IN_A_VALUE, VISIBLE_SHARE_OF_RANGE, VISIBLE_SHARE_OF_VALUE, WISHED_STEP};
 use crate::base::error::Result;
 use crate::base::random::Rng;
-use crate::base::rational::{Rat, RatExt, rounded};
+use crate::base::rational::{Rat, rounded};
 use crate::problem::Design;
 use crate::problem::float_eval::FloatEval;
 use crate::problem::objective::Objective;
@@ -16,7 +16,7 @@ use crate::synth::improve::{Candidate, Effort, Improver};
 use crate::synth::syn_obj::constraints::Constraints;
 use crate::synth::syn_obj::preference::{Preference, Relation, only};
 use crate::synth::syn_obj::space::Space;
-use crate::synth::syn_prog::{scores_at, syn_prog, toward};
+use crate::synth::syn_prog::{scores_at, stepping, syn_prog, toward};
 use crate::synth::tuning::{MARGIN, METRIC_DIGITS};
 
 /// The candidates that one question leaves to the next.
@@ -71,7 +71,7 @@ impl Round<'_> {
 
     /// `count` draws among the objectives that fit the kept answers.
     pub fn draws(&mut self, count: usize) -> Vec<Vec<f64>> {
-        let particles = self.space.particles(&self.kept(), self.rng);
+        let particles = self.space.particles(&self.kept(), self.rng, self.solver);
         let mut draws: Vec<Vec<f64>> =
             particles.into_iter().map(|particle| particle.holes).take(count).collect();
         draws.resize(count, draws.first().unwrap_or(&self.space.subset.witness).clone());
@@ -162,19 +162,10 @@ impl Round<'_> {
         toward(self.improver, &target, None)
     }
 
-    /// The objective whose optimum grants `wish` by `share` of its metric's range, at the least cost in the others.
-    pub fn stepping(&self, wish: Wish, share: f64) -> Objective {
-        let sign = self.improver.problem.metrics[wish.metric].sense.sign()
-            * if wish.is_more { Rat::ONE } else { Rat::NEG_ONE };
-        let mut target = scores_at(self.improver, &self.running_best.point());
-        target[wish.metric] += share * sign.float();
-        let target: Vec<Rat> = target.into_iter().map(|score| rounded(score, 5)).collect();
-        toward(self.improver, &target, Some((wish.metric, sign)))
-    }
-
-    /// That optimum, if it grants the wish at all.
+    /// The design that grants `wish` by `share` of its metric's range at the least cost in the others, if any grants it.
     pub fn step(&mut self, wish: Wish, share: f64) -> Option<Candidate> {
-        let (objective, best) = (self.stepping(wish, share), self.running_best.point());
+        let best = self.running_best.point();
+        let objective = stepping(self.improver, &best, wish.metric, wish.is_more, share);
         self.improve(&[objective], Effort::Shown).pop().filter(|found| wish.is_granted(&found.point, &best))
     }
 

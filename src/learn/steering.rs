@@ -9,9 +9,10 @@ use super::learner::Learner;
 use super::round::{Carried, Wish};
 use super::steer::{Steer, Steered, metric_called};
 use super::tuning::LEANING_STEP;
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, Result};
 use crate::base::rational::{RatExt, decimal, show};
-use crate::optimize::{Goal, maximize};
+use crate::optimize::tuning::SEARCH_WORK;
+use crate::optimize::{Experience, Goal, Optimizer};
 use crate::problem::term::Term;
 use crate::problem::{Assertion, Problem, Statement};
 use crate::synth::syn_obj::preference::{Preference, Relation};
@@ -19,7 +20,7 @@ use crate::synth::syn_obj::preference::{Preference, Relation};
 impl Learner {
     /// Takes `steer` in place of an answer. It counts as one, and [`undo`](Self::undo) takes it back.
     ///
-    /// It fails with [`ErrorKind::Refused`] if no design grants it, and then nothing has changed.
+    /// It fails with [`ErrorKind::Refused`](crate::ErrorKind::Refused) if no design grants it, and then nothing has changed.
     pub fn steer(&mut self, steer: &Steer) -> Result<()> {
         self.start_afresh()?;
         let before = self.snapshot();
@@ -70,9 +71,8 @@ impl Learner {
     pub(super) fn need(&mut self, claim: &str, keeps_best: bool) -> Result<()> {
         self.sketch.claim("need", claim)?;
         let narrower = Arc::new(self.meeting(self.needs().into_iter().chain([claim]))?);
-        let improver = match self.improvers[0].narrowed(narrower.clone(), &self.solver) {
-            Err(error) if error.kind() == ErrorKind::Refused => return Err(self.refusal(claim)?),
-            found => found?,
+        let Some(improver) = self.improvers[0].narrowed(narrower.clone(), &self.solver)? else {
+            return Err(self.refusal(claim)?);
         };
         let is_met = narrower.replay(self.state.running_best.holes().to_vec()).is_ok();
         if !is_met {
@@ -112,17 +112,20 @@ impl Learner {
         };
         let term = formula.terms.neg(miss);
         let conditions = [problem.conditions(), vec![earlier]].concat();
-        let nearest =
-            maximize(Goal { problem, formula: &formula, conditions: &conditions, term }, &self.solver);
+        let goal = Goal { problem, formula: &formula, conditions: &conditions, term };
+        let mut optimizer = Optimizer::new(goal, [self.state.running_best.holes()], Experience::default());
+        optimizer.prove(SEARCH_WORK, &self.solver);
+        let nearest = optimizer.optimum;
+        let found = if nearest.is_settled() { "" } else { " found" };
         if let Some((design, value)) = nearest.design(problem).zip(nearest.value()) {
             let named =
                 problem.metrics.iter().zip(design.point()).filter(|(metric, _)| claim.contains(&metric.name));
             let values =
                 named.map(|(metric, value)| format!("{} {}", metric.name, show(value))).join(" and ");
             cause += &if values.is_empty() {
-                format!("; the nearest misses by {}", show(-value.float()))
+                format!("; the nearest{found} misses by {}", show(-value.float()))
             } else {
-                format!("; the nearest has {values}")
+                format!("; the nearest{found} has {values}")
             };
         }
         Ok(Error::refused(cause))

@@ -1,11 +1,7 @@
 //! The constants that tune the learner, each with its reason.
 
-use std::time::Duration;
-
 // Every strategy
 
-/// After a stop, how long taking in an answer or working out the objective may still take.
-pub const GRACE: Duration = Duration::from_secs(2);
 /// Two designs look alike unless some metric differs by this share of its range,
 pub const VISIBLE_SHARE_OF_RANGE: f64 = 0.002;
 /// and by this share of its value.
@@ -38,6 +34,8 @@ pub const SAME_CANDIDATE: f64 = 0.01;
 
 /// The particles of a hypothesis that is all but certain, and of one that is all but ruled out.
 pub const PARTICLES: [usize; 2] = [600, 100];
+/// They are drawn in this many runs of the sampler, which can go side by side.
+pub const CHAINS: usize = 2;
 /// Hypotheses less likely than this get no candidates of their own.
 pub const UNLIKELY: f64 = 1e-3;
 /// Up to the first of these counts of answers a wider taste has `EARLY_SHARE` of its weight, and from the second all of it.
@@ -58,6 +56,10 @@ pub const UNSEEN: f64 = 0.08;
 pub const UNSEEN_DESIGNS: usize = 6;
 /// Objectives that Improve is asked about before each question.
 pub const NEW_OBJECTIVES: usize = 6;
+/// Designs against which SynObj is asked how badly the running best could fare.
+pub const RIVALS: usize = 2;
+/// Designs that are sought at a time when one of them is to be shown.
+pub const FINALISTS: usize = 2;
 /// Objectives of each wider taste that choose among the known designs,
 pub const WIDER_OBJECTIVES: usize = 4;
 /// if it is this likely for each.
@@ -105,6 +107,8 @@ pub const DROP_CHANCE: f64 = 0.2;
 
 /// How often the vertices with most regret get a closer look.
 pub const CLOSER_LOOKS: usize = 8;
+/// Vertices that get each look.
+pub const LOOKED_AT: usize = 2;
 /// Vertices whose bounds are worked out again after each look.
 pub const RECHECKED: usize = 16;
 

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::base::rational::Rat;
+use super::tuning::INTEGRALITY;
+use crate::base::rational::{Rat, RatExt};
 use crate::problem::eval::evaluate_only;
 use crate::problem::evidence::Evidence;
 use crate::problem::objective::Objective;
@@ -46,6 +47,8 @@ pub struct Optimum {
     pub evidence: Option<Evidence>,
     /// Proof of [`Bound::Infinite`], which is never claimed without one.
     pub ray: Option<Ray>,
+    /// Whether Z3 or HiGHS ended its own search at `best`. That proves nothing, but another search would gain nothing.
+    pub seems_best: bool,
 }
 
 impl Optimum {
@@ -61,12 +64,35 @@ impl Optimum {
         }
     }
 
-    /// Takes a bound that rests on Z3, if it says more than the one in hand.
-    pub fn tighten(&mut self, bound: Bound) {
-        match (&self.bound, &bound) {
-            (_, Bound::Unknown | Bound::Infinite) | (Bound::Infeasible, _) => {}
-            (Bound::At(old), Bound::At(new)) if old <= new => {}
-            _ => (self.bound, self.evidence) = (bound, None),
+    /// Takes `bound` if it says more than the one in hand, or as much with evidence. Without evidence it rests on Z3.
+    pub fn tighten(&mut self, bound: Bound, evidence: Option<Evidence>) {
+        let is_better = match (&self.bound, &bound) {
+            (_, Bound::Unknown | Bound::Infinite) | (Bound::Infinite, _) => false,
+            (old, new) if old == new => evidence.is_some(),
+            (Bound::At(old), Bound::At(new)) => new < old,
+            (old, _) => *old != Bound::Infeasible,
+        };
+        if is_better {
+            (self.bound, self.evidence) = (bound, evidence);
+        }
+    }
+
+    /// Takes what another search for the same goal has found. Its design wins a tie.
+    pub fn merge(&mut self, other: Self) {
+        let best = if other.value() >= self.value() { other.best } else { self.best.take() };
+        *self = Self { best, ..other };
+    }
+
+    /// Whether the design has `value`, as far as floating point can tell.
+    pub fn all_but_reaches(&self, value: f64) -> bool {
+        self.value().map(Rat::float).is_some_and(|best| value <= best + INTEGRALITY * best.abs())
+    }
+
+    /// How far the bound is above the design.
+    pub fn gap(&self) -> f64 {
+        match (&self.bound, self.value()) {
+            (Bound::At(bound), Some(value)) => (bound - value).float(),
+            _ => f64::INFINITY,
         }
     }
 

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::goal::Bound;
+use super::knots;
 use crate::base::rational::{Rat, RatExt, power_of_ten, ratio};
 use crate::network::Network;
 use crate::optimize::tuning::{HASTY_OMT_ROUNDS, LOG_TOLERANCE, OMT_ROUNDS};
@@ -42,6 +43,8 @@ pub struct Found {
     pub bound: Bound,
     /// Whether Optimize came to an end by itself.
     pub is_finished: bool,
+    /// Whether a query reached its limit, so that a higher one might show more.
+    pub was_stopped: bool,
 }
 
 pub fn maximize(task: Task, solver: &Solver) -> Found {
@@ -86,6 +89,10 @@ impl Search<'_> {
         let Task { to_beat, needs_bound, rlimit, .. } = self.task;
         let (mut target, mut step): (Option<Rat>, Rat) = (None, Rat::ONE);
         for round in 0..if rlimit.is_some() && !needs_bound { HASTY_OMT_ROUNDS } else { OMT_ROUNDS } {
+            if round > 0 && self.solver.budget.is_exhausted() {
+                self.found.was_stopped = true;
+                return;
+            }
             let mut linear = self.linearised();
             if round == 0 && needs_bound && to_beat.is_none() {
                 // A first model, so that there is an answer whenever the optimiser is stopped.
@@ -103,7 +110,10 @@ impl Search<'_> {
                 rlimit,
                 ..SmtQuery::new(&linear.formula, &hard)
             }) {
-                Outcome::Stopped(model) => return self.consider_any(model),
+                Outcome::Stopped(model) => {
+                    self.found.was_stopped = true;
+                    return self.consider_any(model);
+                }
                 Outcome::Unsat => match target.take() {
                     Some(target) => self.found.bound = Bound::At(target),
                     None => {
@@ -133,6 +143,7 @@ impl Search<'_> {
                     let was_refined = self.consider(model);
                     self.found.is_finished = !was_refined;
                     if needs_bound && !self.confirm(&mut linear, claimed.clone()) {
+                        self.found.was_stopped = true;
                         return;
                     }
                     if was_refined {
@@ -236,11 +247,9 @@ impl Search<'_> {
         let mut was_refined = false;
         for ((&id, knots), stand_in) in self.knots.iter_mut().zip(stand_ins) {
             let Term::Log(argument) = formula.terms[id] else { continue };
-            let knot = logarithm::knot(values.get(argument).float(), 6);
-            if (stand_in - values.get(id)).float().abs() > LOG_TOLERANCE && !knots.contains(&knot) {
-                knots.push(knot);
-                was_refined = true;
-            }
+            let knot = knots::closer(knots, values.get(argument).float(), stand_in.float(), LOG_TOLERANCE);
+            was_refined |= knot.is_some();
+            knots.extend(knot);
         }
         was_refined
     }
@@ -251,18 +260,14 @@ impl Search<'_> {
         }
     }
 
-    /// A tangent rises for ever though `log(x) - x` does not, so flatter ones are tried first.
+    /// Adds a flatter tangent to each logarithm, and tells whether there was room for one.
     fn widen_knots(&mut self) -> bool {
-        let mut widened = false;
+        let mut has_widened = false;
         for knots in self.knots.values_mut() {
-            let further = knots
-                .iter()
-                .max()
-                .map(|largest| largest * power_of_ten(3))
-                .filter(|further| *further <= power_of_ten(30));
-            widened |= further.is_some();
-            knots.extend(further);
+            let further = knots::further(knots.iter().map(Rat::float).fold(1.0, f64::max));
+            has_widened |= further.is_some();
+            knots.extend(further.map(|further| logarithm::knot(further, 1)));
         }
-        widened
+        has_widened
     }
 }

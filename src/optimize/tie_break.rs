@@ -1,12 +1,11 @@
 //! Among designs that tie under an objective, one that no other beats in every metric.
 
-use super::goal::{Goal, Optimum};
-use super::tuning::TIE_BREAKING_TERMS;
-use super::{lp, mixed};
+use super::goal::Goal;
+use super::optimizer::Optimizer;
+use super::tuning::SEARCH_WORK;
 use crate::base::rational::{Rat, RatExt, rounded};
 use crate::problem::Problem;
 use crate::problem::objective::Objective;
-use crate::problem::relaxation::Relaxation;
 use crate::problem::term::{Id, Term};
 use crate::solver::Solver;
 
@@ -14,11 +13,11 @@ use crate::solver::Solver;
 pub fn undominated(
     problem: &Problem,
     objective: &Objective,
-    found: &Optimum,
+    found: &Optimizer,
     solver: &Solver,
 ) -> Option<Vec<Rat>> {
     let is_cheap =
-        problem.formula.terms.len() <= TIE_BREAKING_TERMS && !problem.has_routing() && !objective.uses_log();
+        found.experience.relaxation <= SEARCH_WORK && !problem.has_routing() && !objective.uses_log();
     if !is_cheap
         || problem.metrics.len() < 2
         || favours_every_metric(problem, objective)
@@ -26,7 +25,7 @@ pub fn undominated(
     {
         return None;
     }
-    let design = found.design(problem)?;
+    let design = found.optimum.design(problem)?;
     let (mut formula, value) = objective.over_holes(problem);
     let terms = &mut formula.terms;
     let reached = terms.number(objective.value(design.metrics()));
@@ -44,18 +43,13 @@ pub fn undominated(
     }
     let term = terms.sum(Rat::ZERO, parts);
     let goal = Goal { problem, formula: &formula, conditions: &conditions, term };
-    let mut optimum = Optimum::default();
-    let mut relaxation = Relaxation::new(&formula, &conditions, &problem.network);
-    let found = match relaxation.cost(term, &Rat::ONE).filter(|_| relaxation.is_exact) {
-        Some(cost) => lp::maximize_relaxed(goal, relaxation, &cost, solver).best?.0,
-        None => mixed::find(goal, None, solver)?,
-    };
-    optimum.offer(goal, found);
-    Some(optimum.best?.0)
+    let mut optimizer = Optimizer::new(goal, [design.holes()], found.experience);
+    optimizer.find(SEARCH_WORK, solver);
+    Some(optimizer.optimum.best?.0)
 }
 
 /// Whether it is a weighted sum in which every metric counts, so that its optima are Pareto-optimal already.
-fn favours_every_metric(problem: &Problem, objective: &Objective) -> bool {
+pub fn favours_every_metric(problem: &Problem, objective: &Objective) -> bool {
     let Term::Sum(_, parts) = &objective.terms[objective.root] else { return false };
     let counts = |(part, by): &(Id, Rat)| matches!(objective.terms[*part], Term::Metric(at) if (by * problem.metrics[at].sense.sign()).is_positive());
     parts.len() == problem.metrics.len() && parts.iter().all(counts)

@@ -4,6 +4,8 @@
 
 use std::time::Duration;
 
+use crate::base::budget::{MILLISECOND, SECOND, Work};
+
 /// A quantity that falls geometrically over an annealing run.
 pub struct Cooling {
     pub first: f64,
@@ -16,6 +18,32 @@ impl Cooling {
     }
 }
 
+// How work is spent
+
+/// Z3 has the first try at every problem, with this much work.
+pub const Z3_TRY: Work = 100 * MILLISECOND;
+/// For finding one design, as `learn` does before a question and `solve` does before it turns to the proof.
+pub const SEARCH_WORK: Work = SECOND;
+/// For a proof when no time limit says how long to go on.
+pub const FULL_WORK: Work = 21 * SECOND;
+/// Each round of a proof is this many times as long as the last.
+pub const GROWTH: Work = 4;
+/// A round has stalled if it leaves this share of the gap.
+pub const STALLED: f64 = 0.9;
+/// For a tree that only has to certify what is all but known.
+pub const SHORT_TREE: Work = 250 * MILLISECOND;
+/// What encoding a program costs, for each of its entries.
+pub const ENCODING: Work = 4;
+/// What a node of a tree costs, however small the program.
+pub const NODE: Work = 50;
+
+// Logarithms
+
+/// Where the first tangents touch, as multiples of a guess at the argument.
+pub const KNOTS_AROUND: [f64; 7] = [0.3, 0.7, 0.9, 0.98, 1.02, 1.1, 1.5];
+/// The digits of their slopes. Exact solving slows down with longer numbers.
+pub const KNOT_DIGITS: usize = 3;
+
 // Z3 Optimize on a whole formula
 
 /// How far a logarithm's stand-in may be from the truth at a finished optimum.
@@ -27,14 +55,10 @@ pub const HASTY_OMT_ROUNDS: usize = 3;
 
 // Linear programs
 
-/// Z3 takes a program whole up to this much `z3_work`: about a tenth of a second.
-pub const Z3_ALONE_WORK: usize = 10_000;
 /// About how many queries Z3 alone needs to settle the tangents to logarithms.
-pub const QUERIES_FOR_LOGARITHMS: usize = 10;
+pub const QUERIES_FOR_LOGARITHMS: Work = 10;
 /// How many of a hint's least certain choices are undone in each attempt before the hint is dropped.
 pub const WIDENINGS: [usize; 4] = [0, 16, 256, 4096];
-/// After a stop, how long a hint that is already in hand may take to become a design.
-pub const HINT_GRACE: Duration = Duration::from_millis(1500);
 /// From this many columns on, Z3 alone is slow enough to mention.
 pub const SLOW_WITHOUT_HINTS: usize = 1500;
 /// Rounds of tangents. Each about quarters the error, once the optimum's size is known.
@@ -51,52 +75,14 @@ pub const LAZY_ROUNDS: usize = 8;
 
 // Integers and branches
 
-/// Z3 is handed the whole problem while its entries times its whole columns are at most this.
-pub const Z3_FIRST_SIZE: usize = 12_000;
-/// For that query: about a fifth of a second.
-pub const Z3_FIRST_RLIMIT: u32 = 1_000_000;
-/// For Z3's own proof where no tree was finished: some seconds.
-pub const Z3_PROOF_RLIMIT: u32 = 20_000_000;
-/// That is tried up to this size.
-pub const Z3_PROOF_SIZE: usize = 400_000;
-/// Up to this size HiGHS's own search is quick, and past it a dive is quicker.
-pub const BRANCHING_SIZE: usize = 250_000;
-/// From this size on, one design takes a large part of a second.
-pub const SLOW_SIZE: usize = 100_000;
-/// Nodes of HiGHS's search when it should be quick, and when it may take long.
-pub const HIGHS_NODES: [usize; 2] = [200, 2000];
-/// A dive aims to finish in about this many linear programs.
-pub const DIVE_STEPS: usize = 24;
-/// A dive's neighbourhood frees this many whole columns beside those that it rounded.
-pub const LOOSENED_COLUMNS: usize = 60;
-/// It is searched if all of those are at most one in this many,
-pub const NEIGHBOURHOOD_PARTS: usize = 10;
-/// and with this many nodes.
-pub const NEIGHBOURHOOD_NODES: usize = 50;
-/// Probing stops after reading this many entries: some hundredths of a second.
-pub const PROBING_WORK: usize = 6_000_000;
-/// More implications than this would slow the relaxation more than they tighten it.
-pub const MOST_IMPLIED: usize = 400;
-/// Thinning is tried on up to this many columns,
-pub const THINNED_COLUMNS: usize = 500;
-/// and reads this many entries: about a tenth of a second.
-pub const THINNING_WORK: usize = 20_000_000;
+/// A dive aims to finish in this many steps.
+pub const DIVE_STEPS: usize = 12;
 /// One change is followed up for as long as it takes to read the program this often.
 pub const PROPAGATION_PASSES: usize = 6;
 /// A real column's range is narrowed only by this share or more, or ranges would creep for ever.
 pub const WORTH_NARROWING: f64 = 0.1;
 /// Rounding may account for this share of a row's size.
 pub const PROPAGATION_TOLERANCE: f64 = 1e-9;
-/// A tree's work is its nodes times the program's entries. This much is tried first: about a second.
-pub const FIRST_TREE_WORK: usize = 4_000_000;
-/// And this much when no time limit says how long to go on.
-pub const FULL_TREE_WORK: usize = 60_000_000;
-/// Without HiGHS, only a program with at most this many entries gets a tree.
-pub const TREE_ALONE_ENTRIES: usize = 600;
-/// A program counts as having at least this many entries, since no node is free.
-pub const LEAST_NODE_WORK: usize = 1000;
-/// A node that Z3 must solve counts as this many.
-pub const EXACT_NODE: usize = 10;
 /// A tree stops growing when its leaves hold this many multipliers: about 20 MB.
 pub const MOST_MULTIPLIERS: usize = 1_000_000;
 /// A column is whole if it is this near to an integer, and two values tie if they are this near in proportion.
@@ -105,17 +91,13 @@ pub const INTEGRALITY: f64 = 1e-7;
 pub const MARGINS: [f64; 3] = [1e-5, 1e-12, 1e-30];
 /// The margin that they have in floating point.
 pub const FLOAT_MARGIN: f64 = 1e-2;
-/// Each logarithm starts with this many tangents, each touching at this share of the one before.
-pub const FIRST_TANGENTS: (i32, f64) = (24, 0.6);
 /// A long search reports after this long, and then each time that it has taken twice as long.
 pub const FIRST_REPORT: Duration = Duration::from_secs(3);
-/// Ties between optima are broken in problems of up to this many terms.
-pub const TIE_BREAKING_TERMS: usize = 60_000;
 
 // Conflicts
 
-/// For singling out the instances that clash, which only adds detail.
-pub const CONFLICT_DETAIL_RLIMIT: u32 = 5_000_000;
+/// For singling out the instances that clash, which only adds detail. No count would stop Z3 in time on uneven coefficients.
+pub const CONFLICT_DETAIL_TIME: Duration = Duration::from_secs(2);
 /// The most instances that are worth listing.
 pub const CONFLICT_DETAILS: usize = 40;
 
@@ -136,8 +118,6 @@ pub const UNHINTED_STEPS: usize = 60;
 pub const WHOLE_PATHS_SIZE: usize = 4000;
 /// Z3 searches around a hint up to this many nodes times links, summed over routings. Past it the hint is only replayed.
 pub const NEIGHBOURHOOD_SIZE: usize = 200_000;
-/// After a stop, how long the best weights may take to become a design.
-pub const REALISING_GRACE: Duration = Duration::from_millis(700);
 
 // Requirements on paths
 

@@ -1,12 +1,10 @@
 //! Why a sketch has no design: a minimal list of the assertions that clash.
 
-use std::time::Duration;
-
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::goal::{Bound, Goal};
-use crate::optimize::tuning::{CONFLICT_DETAIL_RLIMIT, CONFLICT_DETAILS};
+use crate::optimize::tuning::{CONFLICT_DETAIL_TIME, CONFLICT_DETAILS};
 use crate::problem::evidence::{Evidence, Sparse};
 use crate::problem::term::Id;
 use crate::problem::{Assertion, Problem};
@@ -66,7 +64,7 @@ impl std::fmt::Display for Conflict {
 
 /// `problem` must have no design.
 pub fn explain(problem: &Problem, solver: &Solver) -> Conflict {
-    let solver = &solver.within(solver.budget.grace(Duration::from_secs(1)));
+    let solver = &solver.within(solver.budget.grace());
     let solve = |assertions: &[usize]| {
         let goal = Goal {
             problem,
@@ -74,7 +72,7 @@ pub fn explain(problem: &Problem, solver: &Solver) -> Conflict {
             conditions: &conditions(problem, assertions),
             term: Id::ZERO,
         };
-        super::choose::maximize(goal, &solver.within(solver.budget.share(0.5)))
+        super::optimizer::maximize(goal, &solver.within(solver.budget.share(0.5)))
     };
     let mut suspects: Vec<usize> = (0..problem.assertions.len()).collect();
     if problem.has_routing()
@@ -94,10 +92,8 @@ pub fn explain(problem: &Problem, solver: &Solver) -> Conflict {
         log::warn!("a limit was reached, so some of the assertions named may not be needed for the clash");
     }
     let assertions = named(problem, &names);
-    let instances = (!problem.has_routing())
-        .then(|| instances(problem, &assertions, solver))
-        .flatten()
-        .unwrap_or_default();
+    let can_list = !problem.has_routing() && names.len() <= CONFLICT_DETAILS;
+    let instances = can_list.then(|| instances(problem, &assertions, solver)).flatten().unwrap_or_default();
     let proof = solve(if instances.is_empty() { &assertions } else { &instances });
     let spared = |at: usize| {
         let (holes, _) = solve(&named(problem, &[&names[..at], &names[at + 1..]].concat())).best?;
@@ -112,12 +108,10 @@ pub fn explain(problem: &Problem, solver: &Solver) -> Conflict {
 }
 
 fn instances(problem: &Problem, assertions: &[usize], solver: &Solver) -> Option<Vec<usize>> {
+    let solver = &solver.within(solver.budget.branch().within(CONFLICT_DETAIL_TIME));
     let check = |assertions: &[usize]| {
         let tracked: Vec<Id> = assertions.iter().map(|&at| problem.assertions[at].condition).collect();
-        solver.check_tracked(
-            SmtQuery { rlimit: Some(CONFLICT_DETAIL_RLIMIT), ..SmtQuery::new(&problem.formula, &[]) },
-            &tracked,
-        )
+        solver.check_tracked(SmtQuery::new(&problem.formula, &[]), &tracked)
     };
     let core: Vec<usize> = check(assertions).1.into_iter().map(|at| assertions[at]).collect();
     (1..=CONFLICT_DETAILS)

@@ -110,7 +110,8 @@ fn limit_multiples(formula: &Formula, used: &[(Id, &Term)], known: &mut [Interva
     for (id, constant, parts) in sums {
         let Some(&(twin, twin_constant, twin_parts)) = limited.get(&ids(parts)) else { continue };
         let factor = &parts[0].1 / &twin_parts[0].1;
-        if twin != id && parts.iter().zip(twin_parts.iter()).all(|((_, by), (_, twin))| *by == twin * &factor) {
+        if twin != id && parts.iter().zip(twin_parts.iter()).all(|((_, by), (_, twin))| *by == twin * &factor)
+        {
             let offset = constant - twin_constant * &factor;
             let low = known[twin.index()].least(&factor).map(|least| &offset + least);
             let high = known[twin.index()].least(&-&factor).map(|least| &offset - least);

@@ -130,6 +130,11 @@ impl Lp {
         self.rows.iter().map(|row| row.form.parts.len()).sum()
     }
 
+    /// The steps that one pass over it takes.
+    pub fn size(&self) -> u64 {
+        (self.columns.len() + self.rows.len() + self.entries()) as u64
+    }
+
     /// Weak duality: the bound on `cost` over all solutions that `multipliers` prove, if they prove one.
     pub fn dual_bound(&self, cost: &Linear, multipliers: &[(usize, Rat)]) -> Option<Rat> {
         let valid = |(row, by): &(usize, Rat)| {

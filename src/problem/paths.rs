@@ -58,7 +58,9 @@ impl PathClash {
     pub fn check(&self, formula: &Formula, conditions: &[Id], network: &Network) -> Option<Limit> {
         let (formula, conditions) =
             Paths::new(formula, conditions, network).with_walks(&self.conditions, &self.walks)?;
-        self.tree.check(encode(&formula, &conditions, Id::ZERO, self.tree.encoding)?).filter(|limit| *limit == Limit::NoDesign)
+        self.tree
+            .check(encode(&formula, &conditions, Id::ZERO, self.tree.encoding)?)
+            .filter(|limit| *limit == Limit::NoDesign)
     }
 }
 

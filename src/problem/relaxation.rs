@@ -11,6 +11,7 @@ use super::formula::{Formula, Hole};
 use super::logarithm;
 use super::lp::{Linear, Lp, Multipliers};
 use super::term::{Id, Sort, Term, Terms};
+use crate::base::budget::Budget;
 use crate::base::rational::{Exact, Rat, RatExt, decimal};
 use crate::network::Network;
 use crate::network::ecmp::Down;
@@ -263,10 +264,17 @@ impl<'a> Relaxation<'a> {
 
     /// The multi-commodity-flow bound. Whatever each link's price (none negative), the loads
     /// cost at least what sending every flow along its cheapest path would.
-    pub fn add_prices(&mut self, routing: usize, prices: &[Rat]) {
+    /// After a stop it adds nothing.
+    pub fn add_prices(&mut self, routing: usize, prices: &[Rat], budget: &Budget) {
         let Loads { down, matrix, first, .. } = self.routings[routing].clone();
         let mut least = Rat::ZERO;
         for (destination, demands) in self.network.demands_by_destination(matrix).into_iter().enumerate() {
+            if budget.is_spent() {
+                return;
+            }
+            if demands.is_empty() {
+                continue;
+            }
             let price = |link: usize| (!down.has(link)).then(|| prices[link].clone());
             let (cheapest, _) = distances(self.network, destination, price);
             least += super::eval::dot(
@@ -278,24 +286,6 @@ impl<'a> Relaxation<'a> {
             prices.iter().enumerate().map(|(link, price)| (first + link, -price)),
         ));
         self.cuts.push(Cut::Prices { routing, prices: prices.iter().cloned().map(Exact).collect() });
-    }
-
-    /// Adds a tangent wherever the solution overrates a logarithm by more than `tolerance`,
-    /// and tells whether it added any.
-    pub fn refine(&mut self, columns: &[f64], tolerance: f64) -> bool {
-        let before = self.cuts.len();
-        for which in 0..self.logarithms.len() {
-            let Logarithm { column, argument, knots, .. } = &self.logarithms[which];
-            // Zero is approached by steps, since a tangent at the floor is too steep for floating point.
-            let lowest = knots.iter().min().map_or(1.0, Rat::float);
-            let knot = logarithm::knot(columns[*argument].max(lowest / 32.0), 4);
-            if columns[*column] - logarithm::log_float(columns[*argument]) > tolerance
-                && !knots.contains(&knot)
-            {
-                self.add_tangent(which, knot);
-            }
-        }
-        self.cuts.len() > before
     }
 
     pub fn certificate(&self, multipliers: Multipliers) -> Certificate {
@@ -316,7 +306,7 @@ impl<'a> Relaxation<'a> {
                 {
                     let prices =
                         prices.iter().map(|price| Some(price.0.clone()).filter(|price| !price.is_negative()));
-                    self.add_prices(*routing, &prices.collect::<Option<Vec<Rat>>>()?);
+                    self.add_prices(*routing, &prices.collect::<Option<Vec<Rat>>>()?, &Budget::unlimited());
                 }
                 _ => return None,
             }

@@ -4,7 +4,6 @@ use crate::base::error::Result;
 use crate::base::rational::{Rat, RatExt};
 use crate::optimize::Bound;
 use crate::optimize::{self, Goal, Optimum};
-use crate::problem::relaxation::Relaxation;
 use crate::problem::term::{Id, Term};
 use crate::result::design::Design;
 use crate::result::proved::{ProveRecord, Verdict};
@@ -27,12 +26,9 @@ pub fn prove(sketch: &Sketch, text: &str, solver: &Solver) -> Result<ProveRecord
     let mut conditions = problem.conditions();
     // A comparison over a convex problem is an optimisation, which scales far better than a search.
     if let Term::AtMostZero(side) | Term::BelowZero(side) = formula.terms[claim] {
-        let mut relaxation = Relaxation::new(&formula, &conditions, &problem.network);
-        if problem.has_routing() || (relaxation.cost(side, &Rat::ONE).is_some() && relaxation.is_exact) {
-            let optimum = optimize::maximize(
-                Goal { problem, formula: &formula, conditions: &conditions, term: side },
-                &solver.within(solver.budget.share(0.6)),
-            );
+        let goal = Goal { problem, formula: &formula, conditions: &conditions, term: side };
+        if problem.has_routing() || optimize::linear_program(goal).is_some() {
+            let optimum = optimize::maximize(goal, &solver.within(solver.budget.share(0.6)));
             let holds = |value: &Rat| satisfies(&formula.terms[claim], value);
             match &optimum.bound {
                 Bound::At(bound) if holds(bound) => return Ok(record(Verdict::Proved, optimum, true)),

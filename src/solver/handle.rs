@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Work};
 use crate::base::error::{Error, Result};
 use crate::base::lanes::Lanes;
 
@@ -126,6 +126,11 @@ impl Solver {
 
     pub fn within(&self, budget: Budget) -> Self {
         Self { budget, ..self.clone() }
+    }
+
+    /// With a count of its own, as [`Budget::allowing`] gives.
+    pub fn allowing(&self, work: Work) -> Self {
+        self.within(self.budget.allowing(work))
     }
 
     /// The threads that this solver's queries run on.

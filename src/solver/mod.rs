@@ -5,5 +5,5 @@ pub mod highs;
 pub mod interior;
 mod z3;
 
-pub use self::z3::query::{Outcome, SmtQuery, Supremum, z3_version};
+pub use self::z3::query::{Outcome, SmtQuery, Supremum, rlimit_for, z3_version};
 pub use handle::{Calls, Role, Solver, SolverOptions};

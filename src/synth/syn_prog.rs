@@ -16,7 +16,7 @@ use rand::RngExt;
 use super::improve::{Candidate, Effort, Improver, scores};
 use super::tuning::TIE_BREAK;
 use crate::base::random::Rng;
-use crate::base::rational::{Rat, decimal, ratio};
+use crate::base::rational::{Rat, RatExt, decimal, ratio, rounded};
 use crate::problem::objective::{Objective, Range};
 use crate::problem::term::{Id, Terms};
 use crate::problem::{Metric, Sense};
@@ -45,6 +45,24 @@ pub fn scores_at(improver: &Improver, point: &[f64]) -> Vec<f64> {
         if metric.sense == Sense::Maximize { norm } else { 1.0 - norm }
     };
     itertools::izip!(point, &improver.ranges, &improver.problem.metrics).map(score).collect()
+}
+
+/// The objective whose optimum has `share` of its range more of `metric` than `point`, or less, at the least cost in the others.
+pub fn stepping(improver: &Improver, point: &[f64], metric: usize, is_more: bool, share: f64) -> Objective {
+    let sign = improver.problem.metrics[metric].sense.sign() * if is_more { Rat::ONE } else { Rat::NEG_ONE };
+    let mut target = scores_at(improver, point);
+    target[metric] += share * sign.float();
+    let target: Vec<Rat> = target.into_iter().map(|score| rounded(score, 5)).collect();
+    toward(improver, &target, Some((metric, sign)))
+}
+
+/// For each metric, the objective whose optimum is the next design past `point`. A convex front has no gaps, and so no next design.
+pub fn across_gaps(improver: &Improver, point: &[f64], share: f64) -> Vec<Objective> {
+    if improver.can_mix {
+        return Vec::new();
+    }
+    let senses = improver.problem.senses().into_iter().enumerate();
+    senses.map(|(metric, sense)| stepping(improver, point, metric, sense == Sense::Maximize, share)).collect()
 }
 
 /// The objective whose optimum gets furthest past the scores `target`. One metric may be `insisted` on, with a sign.

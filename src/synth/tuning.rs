@@ -1,5 +1,7 @@
 //! The constants that tune SynProg, SynObj and Improve, each with its reason.
 
+use crate::base::budget::{MILLISECOND, SECOND, Work};
+
 /// A kind of teacher that doubt allows for.
 pub struct TeacherKind {
     /// How likely she is to be of this kind.
@@ -10,14 +12,35 @@ pub struct TeacherKind {
     pub slip: f64,
 }
 
+// The pace of a run
+
+/// A round of searches for a question's candidates is worth this much work.
+pub const QUESTION_WORTH: Work = 120 * MILLISECOND;
+/// A round for candidates that matter little is worth this much.
+pub const GLANCE_WORTH: Work = 25 * MILLISECOND;
+/// Each further round is worth this many times less.
+pub const DIMINISHING: Work = 12;
+/// Before the first question, searches that only make it better are left out once the work would pass this.
+pub const OPENING_WORK: Work = 1600 * MILLISECOND;
+/// The first question gets this many searches even so, or it would be between two ends of the front.
+pub const OPENING_SEARCHES: usize = 6;
+/// A reference gets as many searches as this work pays for.
+pub const THOROUGH_WORK: Work = 8 * SECOND;
+/// It gets this many in any case.
+pub const THOROUGH_SEARCHES: usize = 64;
+/// A search must promise to gain this share of the ranges for each unit of its work.
+pub const GAP_PER_WORK: f64 = 5e-9;
+/// The least and the most that it must promise.
+pub const GAPS: [f64; 2] = [1e-5, 5e-4];
+/// A search for a mere candidate must promise this many times as much.
+pub const ROUGH_GAP: f64 = 20.0;
+
 // Every engine
 
 /// What the other metrics count for, next to the one in favour, so that no dominated design is chosen.
 pub const TIE_BREAK: f64 = 1e-3;
 
-/// Up to this many terms, an anchor is exactly the best in its metric.
-pub const EXACT_ANCHORS_TERMS: usize = 3000;
-/// Beyond that it may fall short by this share of the range.
+/// Where searches are dear, an anchor may fall short of its metric's best by this share of the range.
 pub const ANCHOR_SHORTFALL: f64 = 0.02;
 
 /// Guessed units will do for the anchors if none is out by more than this factor against another.
@@ -25,47 +48,30 @@ pub const UNIT_ERROR: f64 = 5.0;
 
 // Convex problems
 
-/// Up to this much `z3_work` times metrics, every query is whole: MCF and BW on about 12 nodes.
-pub const WHOLE_WORK: usize = 7_000;
-/// With half that work there is time for more queries, and they pay before this many of the first questions.
-pub const SPARE_ROUNDS: usize = 5;
-/// Up to this much, Z3 alone makes the probes: MCF on about 25 nodes.
-pub const Z3_PROBES_WORK: usize = 18_000;
+/// An objective's bends make a query this many times as dear for Z3 as a probe.
+pub const BENDS: Work = 3;
+/// After this many probes the gaps are worked out anew.
+pub const PROBES_AT_ONCE: usize = 16;
 /// The digits of an objective that Z3 takes alone. Its time grows with its numbers' length.
 pub const WHOLE_DIGITS: usize = 3;
 /// For a whole query with branches.
 pub const WHOLE_RLIMIT: u32 = 1_500_000;
-/// Where a whole query's tangents touch a logarithm, as multiples of its argument's likely value.
-pub const TANGENTS_AROUND: [f64; 7] = [0.3, 0.7, 0.9, 0.98, 1.02, 1.1, 1.5];
-/// A program with this many entries takes long enough to probe that probes are rationed.
-pub const LARGE_PROGRAM: usize = 20_000;
 
-/// From this many rows and columns on, probes stop just inside the program,
-pub const VERY_LARGE_PROGRAM: usize = 12_000;
-/// this near to the optimum as a share of its value,
+/// A probe from inside a very large program stops this near to the optimum, as a share of its value.
 pub const INSIDE_GAP: f64 = 1e-5;
-/// with this share of each row's limit to spare,
+/// It leaves this share of each row's limit to spare.
 pub const INSIDE_MARGIN: f64 = 1e-7;
-/// and are rounded to this many digits.
+/// Its point is rounded to this many digits.
 pub const INSIDE_DIGITS: usize = 11;
 
 // Mixtures of designs
 
 /// Points and shares are cut to this many parts in 1, since Z3's time grows with its numbers' length.
 pub const GRID: u64 = 100_000_000;
-/// Rounds of tangents to a logarithm over the mixtures.
-pub const MIXTURE_TANGENT_ROUNDS: usize = 25;
 /// Designs in an Improve query, beside those that the estimate chose.
 pub const SPARE_DESIGNS: usize = 2;
 /// Designs in the query for an objective that is not concave, where no estimate chooses.
 pub const NON_CONCAVE_DESIGNS: usize = 10;
-
-// Integers and branches
-
-/// Past this many holes only the first objectives of a batch get a query, and the rest choose among known designs.
-pub const FEW_HOLES: usize = 100;
-/// Past this many, random designs are chosen among the known ones too.
-pub const MANY_HOLES: usize = 600;
 
 // Link weights
 

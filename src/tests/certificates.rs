@@ -43,7 +43,7 @@ fn wide_sketch(rng: &mut Rng, y: &str) -> Sketch {
     Sketch::compile("random", &text, None, &[]).unwrap()
 }
 
-fn is_complete(json: &str) -> bool {
+pub fn is_complete(json: &str) -> bool {
     Saved::from_json(json).is_ok_and(|saved| {
         let checked = saved.verify();
         checked.verified && checked.complete

@@ -213,7 +213,9 @@ fn symbolic_and_concrete_ecmp_agree_with_many_ties() {
         let expanded = expand(
             Goal { problem, formula: &problem.formula, conditions: &[], term: problem.metrics[0].term },
             ranges,
-        );
+            &solver.budget,
+        )
+        .unwrap();
         let expected = problem.replay(weights.clone()).unwrap().metrics()[0].clone();
         assert!(
             z3_agrees(&expanded.formula, &expanded.conditions, &weights, expanded.goal, &expected, &solver),

@@ -62,3 +62,17 @@ fn clia_fits_any_small_ranking_with_integers() {
         assert!(!printed.contains(['.', '/']), "{printed}");
     }
 }
+
+#[test]
+fn a_fit_that_is_stopped_gives_an_objective_and_counts_its_mistakes() {
+    let (space, mut rng, solver) = setup(0);
+    let hidden = random_objectives(&space.prior, 1, &mut rng, &solver).remove(0);
+    let pairs = random_pairs(&hidden, &RANGES, 5000, &mut rng);
+    solver.budget.cancel();
+    for is_exact in [false, true] {
+        let template = Some(built_in(TWO_SEGMENT, &SENSES));
+        let fit = Fit::new(template, SENSES.to_vec(), &pairs, 0, is_exact, &solver).unwrap();
+        let wrong = pairs.iter().filter(|pair| !fit.compare(&pair.first, &pair.second).is_gt()).count();
+        assert_eq!((fit.violated.len(), fit.is_largest), (wrong, wrong == 0), "exact: {is_exact}");
+    }
+}

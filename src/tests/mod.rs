@@ -3,6 +3,8 @@
 mod certificates;
 mod differential;
 mod fit;
+mod formulations;
 mod fuzz;
 mod large;
+mod optimizer;
 mod routing;

@@ -142,7 +142,7 @@ fn every_construct_agrees_with_the_list_of_paths() {
                     "{asked} is {found}, not {expected}, in round {round}"
                 );
             }
-            let expanded = expand(goal, problem.formula.holes.clone());
+            let expanded = expand(goal, problem.formula.holes.clone(), &solver.budget).unwrap();
             assert!(
                 z3_agrees(&expanded.formula, &expanded.conditions, &holes, expanded.goal, exact, &solver),
                 "{asked} in round {round}"
@@ -218,7 +218,7 @@ fn a_load_under_one_matrix_is_the_load_with_that_matrix_alone() {
         let expected = first + second * Rat::from(100);
         assert_eq!(problem.replay(holes.clone()).unwrap().metrics()[0], expected);
         assert!((annealer.score(&floats(&holes)).value - expected.float()).abs() < 1e-6);
-        let expanded = expand(goal, problem.formula.holes.clone());
+        let expanded = expand(goal, problem.formula.holes.clone(), &solver().budget).unwrap();
         assert!(z3_agrees(
             &expanded.formula,
             &expanded.conditions,

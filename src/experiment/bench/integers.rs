@@ -107,16 +107,13 @@ pub fn run(args: &Args) -> Result<()> {
 /// Its value and its time, with all its heuristics on.
 fn highs(sketch: &Sketch, objective: &Objective, solver: &Solver) -> [String; 2] {
     let (formula, goal) = objective.over_holes(&sketch.problem);
-    let Some(mixed) = encode(&formula, &sketch.problem.conditions(), goal, Encoding::Tight) else { return Default::default() };
-    let whole: Vec<usize> = (0..mixed.is_whole.len()).filter(|&column| mixed.is_whole[column]).collect();
+    let Some(mixed) = encode(&formula, &sketch.problem.conditions(), goal, Encoding::Tight) else {
+        return Default::default();
+    };
     let solver = solver.within(Budget::unlimited().within(LIMIT));
     let (found, seconds) = timed(|| {
-        solver.branch(
-            &mixed.lp,
-            &whole,
-            &mixed.cost,
-            &Branching { nodes: usize::MAX, is_long: true, start: None },
-        )
+        let brancher = solver.brancher(&mixed.lp, &mixed.is_whole, &mixed.cost)?;
+        Some(brancher.run(&Branching { is_long: true, start: None }, &solver.budget)?.columns)
     });
     [found.map_or("none".into(), |columns| show_digits(mixed.cost.float_value(&columns), 6)), short(seconds)]
 }

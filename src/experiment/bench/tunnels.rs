@@ -70,7 +70,8 @@ fn highs_seconds(sketch: &Sketch, objective: &Objective, solver: &Solver) -> f64
     let (formula, goal) = objective.over_holes(&sketch.problem);
     let mut relaxation = Relaxation::new(&formula, &sketch.problem.conditions(), &sketch.problem.network);
     let Some(cost) = relaxation.cost(goal, &Rat::ONE) else { return f64::NAN };
-    let (solved, seconds) = timed(|| solver.hinter(&relaxation.lp)?.maximize_alone(&cost, &solver.budget));
+    let (solved, seconds) =
+        timed(|| solver.hinter(&relaxation.lp)?.maximize_alone(&cost, &solver.budget).hint());
     solved.map_or(f64::NAN, |_| seconds)
 }
 

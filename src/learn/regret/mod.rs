@@ -14,10 +14,8 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::base::lanes::LANES;
-
 use crate::base::rational::{Rat, RatExt, rounded};
-use crate::learn::tuning::{CLOSER_LOOKS, RECHECKED};
+use crate::learn::tuning::{CLOSER_LOOKS, LOOKED_AT, RECHECKED};
 use crate::network::Network;
 use crate::problem::Design;
 use crate::problem::lp::Linear;
@@ -120,7 +118,7 @@ pub fn regret_bound(
             break;
         }
         let looked: Vec<Objective> = open.iter().map(|&at| objectives[at].clone()).collect();
-        let closest = looked.len().min(LANES);
+        let closest = looked.len().min(LOOKED_AT);
         improver.tighten(&looked[..closest], solver);
         for &at in &open[..closest] {
             was_looked_at[at] = true;

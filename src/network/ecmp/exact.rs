@@ -17,19 +17,24 @@ pub fn distances<C: Ord + Clone + Default + Add<Output = C>>(
     cost: impl Fn(usize) -> Option<C>,
 ) -> (Vec<Option<C>>, Vec<usize>) {
     let mut distance = vec![None; network.nodes.len()];
+    distance[destination] = Some(C::default());
     let mut order = Vec::new();
     let mut heap = BinaryHeap::from([Reverse((C::default(), destination))]);
     while let Some(Reverse((so_far, node))) = heap.pop() {
-        if distance[node].is_some() {
+        if distance[node].as_ref() != Some(&so_far) {
             continue;
         }
         for &link in &network.graph.incoming[node] {
             let src = network.links[link as usize].src;
-            if let Some(cost) = cost(link as usize).filter(|_| distance[src].is_none()) {
-                heap.push(Reverse((so_far.clone() + cost, src)));
+            if distance[src].as_ref().is_some_and(|known| *known <= so_far) {
+                continue;
+            }
+            let Some(through) = cost(link as usize).map(|cost| so_far.clone() + cost) else { continue };
+            if distance[src].as_ref().is_none_or(|known| through < *known) {
+                distance[src] = Some(through.clone());
+                heap.push(Reverse((through, src)));
             }
         }
-        distance[node] = Some(so_far);
         order.push(node);
     }
     (distance, order)
@@ -121,13 +126,19 @@ impl<'a> Ecmp<'a> {
             let network = self.network;
             let mut loads = vec![Rat::ZERO; network.links.len()];
             for (destination, demands) in network.demands_by_destination(matrix).into_iter().enumerate() {
+                if demands.is_empty() {
+                    continue;
+                }
                 let mut traffic = vec![Rat::ZERO; network.nodes.len()];
                 for (src, demand) in demands {
                     traffic[src] += demand;
                 }
                 for &node in self.tree(destination).order.iter().skip(1).rev() {
-                    let hops: Vec<usize> = self.next_hops(node, destination).collect();
                     let mut share = std::mem::take(&mut traffic[node]);
+                    if share.is_zero() {
+                        continue;
+                    }
+                    let hops: Vec<usize> = self.next_hops(node, destination).collect();
                     if hops.len() > 1 {
                         share /= Rat::from(hops.len());
                     }

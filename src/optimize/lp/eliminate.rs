@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
+use crate::base::budget::Budget;
 use crate::base::rational::Rat;
 use crate::problem::lp::Linear;
 
@@ -47,16 +48,17 @@ impl Elimination {
         elimination
     }
 
-    /// Solves equations of at most `longest` columns until only `keep` equations are left.
-    pub fn run(&mut self, longest: usize, keep: usize) {
+    /// Solves equations of at most `longest` columns until only `keep` equations are left, or the time is up.
+    pub fn run(&mut self, longest: usize, keep: usize, budget: &Budget) {
         let mut queue: BinaryHeap<_> =
             (0..self.equations.len()).filter_map(|row| self.entry(row, longest)).collect();
         while let Some(entry @ Reverse((_, row))) =
-            queue.pop().filter(|_| self.equations.len() - self.solved.len() > keep)
+            queue.pop().filter(|_| self.equations.len() - self.solved.len() > keep && !budget.is_spent())
         {
             match self.entry(row, longest) {
                 Some(now) if now < entry => queue.push(now),
-                Some(_) => {
+                Some(Reverse((fill, _))) => {
+                    budget.charge(1 + fill as u64 / 2);
                     queue.extend(self.pivot(row).into_iter().filter_map(|row| self.entry(row, longest)))
                 }
                 None => {}

@@ -1,29 +1,34 @@
 //! One linear program: on the hinted face, then on wider ones, and in the end whole.
 
-use itertools::Itertools;
-
 use super::dual;
 use super::face::Face;
+use super::price::z3_price;
 use super::solved::{Need, Solved};
 use crate::base::rational::{Rat, RatExt};
-use crate::optimize::tuning::{HINT_GRACE, SLOW_WITHOUT_HINTS, WIDENINGS};
+use crate::optimize::tuning::{SLOW_WITHOUT_HINTS, WIDENINGS};
 use crate::problem::lp::{Linear, Lp, Multipliers};
 use crate::solver::Solver;
-use crate::solver::highs::{Hint, Hinter};
+use crate::solver::highs::{Attempt, Hint, Hinter};
 
-pub fn maximize(lp: &Lp, cost: &Linear, hint: Option<&Hint>, need: Need, solver: &Solver) -> Solved {
+pub fn maximize(lp: &Lp, cost: &Linear, attempt: &Attempt, need: Need, solver: &Solver) -> Solved {
+    solver.budget.charge(lp.size());
     let proves = |multipliers: &Multipliers, columns: &[Rat]| {
         lp.dual_bound(cost, multipliers) == Some(cost.value(columns))
     };
+    if let Attempt::Infeasible(ray) = attempt
+        && let Some(proof) = dual::of_ray(lp, ray, &solver.budget).or_else(|| farkas(lp, solver))
+    {
+        return Solved::Infeasible(Some(proof));
+    }
     let mut best = None;
-    if let Some(hint) = hint {
+    if let Attempt::Optimal(hint) = attempt {
         for released in WIDENINGS {
-            let budget = if released == 0 { solver.budget.grace(HINT_GRACE) } else { solver.budget.clone() };
+            let budget = if released == 0 { solver.budget.grace() } else { solver.budget.clone() };
             let solver = &solver.narrowed().within(budget);
             let face = Face::hinted(lp, hint, released);
             let Solved::Optimal(columns, _) = face.clone().maximize(lp, cost, solver) else { continue };
             let multipliers = if released == 0 {
-                Some(dual::of_face(lp, cost, &face))
+                Some(dual::of_face(lp, cost, &face, &solver.budget))
             } else {
                 dual::complementary(lp, cost, &columns, solver)
             };
@@ -35,7 +40,10 @@ pub fn maximize(lp: &Lp, cost: &Linear, hint: Option<&Hint>, need: Need, solver:
             log::debug!("the hinted face with {released} released is not optimal");
         }
     }
+    // Z3's own count of steps would let a tree ask for one dear proof after another.
+    solver.budget.charge(if need == Need::Certificate { z3_price(lp) } else { 0 });
     match Face::whole(lp).maximize(lp, cost, solver) {
+        Solved::Infeasible(_) if need == Need::Certificate => Solved::Infeasible(farkas(lp, solver)),
         Solved::Optimal(columns, _) if need == Need::Certificate => {
             let multipliers = dual::complementary(lp, cost, &columns, solver);
             match multipliers.filter(|multipliers| proves(multipliers, &columns)) {
@@ -58,10 +66,12 @@ pub fn estimate(
 ) -> Option<Hint> {
     let hinted = hinter.as_mut().and_then(|hinter| {
         hinter.add_rows(lp);
-        hinter.maximize(cost, &solver.budget)
+        hinter.maximize(cost, &solver.budget).hint()
     });
     hinted.or_else(|| {
-        let Solved::Optimal(columns, proof) = maximize(lp, cost, None, need, solver) else { return None };
+        let Solved::Optimal(columns, proof) = maximize(lp, cost, &Attempt::Failed, need, solver) else {
+            return None;
+        };
         let mut multipliers = vec![0.0; lp.rows.len()];
         for (row, by) in proof.into_iter().flatten() {
             multipliers[row] = by.float();
@@ -70,19 +80,28 @@ pub fn estimate(
     })
 }
 
-/// What Z3's simplex method would spend on `lp`, in about tens of microseconds.
-///
-/// Z3's own count of steps leaves out the arithmetic of a pivot, so it cannot tell. Pivots are cheap
-/// while each row's coefficients are of one size, and each row of uneven ones lengthens the fractions.
-pub fn z3_work(lp: &Lp) -> usize {
-    let mut entries = 0;
-    let mut uneven_rows = 0;
-    for row in &lp.rows {
-        entries += row.form.parts.len();
-        let mut neighbours = row.form.parts.iter().map(|(_, by)| by).tuple_windows();
-        uneven_rows += usize::from(neighbours.any(|(by, next)| by != next && *by != -next));
+/// The multipliers that prove the optimum, if there is one.
+pub fn optimal_multipliers(lp: &Lp, cost: &Linear, solver: &Solver) -> Option<Multipliers> {
+    match maximize(lp, cost, &solver.attempt(lp, cost), Need::Certificate, solver) {
+        Solved::Optimal(_, proof) => proof,
+        _ => None,
     }
-    lp.columns.len() + entries * (1 + uneven_rows)
+}
+
+/// The least that the rows must be missed by has multipliers that contradict them, unless it is zero.
+fn farkas(lp: &Lp, solver: &Solver) -> Option<Multipliers> {
+    let (elastic, origins) = lp.elastic();
+    let cost = Linear::new(Rat::ZERO, [(elastic.columns.len() - 1, Rat::NEG_ONE)]);
+    // It always has solutions, whatever floating point says.
+    let attempt = solver.attempt(&elastic, &cost).hint().map_or(Attempt::Failed, Attempt::Optimal);
+    let Solved::Optimal(_, Some(multipliers)) =
+        maximize(&elastic, &cost, &attempt, Need::Certificate, solver)
+    else {
+        return None;
+    };
+    let original = multipliers.into_iter().map(|(row, by)| (origins[row].0, by * &origins[row].1));
+    let multipliers = Linear::new(Rat::ZERO, original).parts;
+    lp.dual_bound(&Linear::default(), &multipliers)?.is_negative().then_some(multipliers)
 }
 
 pub fn warn_if_slow(lp: &Lp, solver: &Solver) {

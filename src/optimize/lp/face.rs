@@ -1,11 +1,12 @@
 //! A face of a linear program: some columns fixed at a bound, some rows held tight.
 
 use super::eliminate::{Elimination, substituted};
+use super::price::z3_price;
 use super::solved::Solved;
 use crate::base::rational::Rat;
-use crate::optimize::tuning::{FEW_EQUATIONS, LAZY_ROUNDS, SHORT_EQUATION};
+use crate::optimize::tuning::{FEW_EQUATIONS, LAZY_ROUNDS, SHORT_EQUATION, Z3_TRY};
 use crate::problem::Formula;
-use crate::problem::lp::{Linear, Lp};
+use crate::problem::lp::{Linear, Lp, Row};
 use crate::problem::term::Id;
 use crate::solver::highs::{Hint, Standing};
 use crate::solver::{Outcome, SmtQuery, Solver, Supremum};
@@ -27,7 +28,7 @@ pub struct Face {
 
 impl Face {
     pub fn whole(lp: &Lp) -> Self {
-        let hold = |row: &crate::problem::lp::Row| if row.is_equation { Hold::Tight } else { Hold::Stated };
+        let hold = |row: &Row| if row.is_equation { Hold::Tight } else { Hold::Stated };
         Self { fixed: vec![None; lp.columns.len()], rows: lp.rows.iter().map(hold).collect() }
     }
 
@@ -62,7 +63,15 @@ impl Face {
         let tight = lp.rows.iter().zip(&self.rows).filter(|(_, hold)| **hold == Hold::Tight);
         let mut elimination =
             Elimination::new(lp.columns.len(), tight.map(|(row, _)| substituted(&row.form, &self.fixed)));
-        elimination.run(SHORT_EQUATION, FEW_EQUATIONS);
+        elimination.run(SHORT_EQUATION, FEW_EQUATIONS, &solver.budget);
+        // Where Z3 could not finish even the equations that are left, they are solved here too.
+        let rows = elimination.remaining().map(|form| Row { form, is_equation: true }).collect();
+        if z3_price(&Lp { columns: Vec::new(), rows }) > Z3_TRY {
+            elimination.run(usize::MAX, 0, &solver.budget);
+        }
+        if solver.budget.is_spent() {
+            return Solved::Stopped;
+        }
         let mut definitions = elimination.definitions();
         for (definition, fixed) in
             definitions.iter_mut().zip(&self.fixed).filter(|(_, fixed)| fixed.is_some())
@@ -93,7 +102,7 @@ impl Face {
             let (model, is_optimal) = match solver
                 .optimize(SmtQuery { goals: &[goal], ..SmtQuery::new(&query.formula, &query.hard) })
             {
-                Outcome::Unsat => return Solved::Infeasible,
+                Outcome::Unsat => return Solved::Infeasible(None),
                 Outcome::Stopped(None) => return Solved::Stopped,
                 Outcome::Stopped(model) => (model, false),
                 Outcome::Sat(_, Supremum::Infinite) => (None, true),

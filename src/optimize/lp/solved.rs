@@ -9,7 +9,8 @@ pub enum Solved {
     Optimal(Vec<Rat>, Option<Multipliers>),
     /// A solution that may not be the best.
     Feasible(Vec<Rat>),
-    Infeasible,
+    /// With the multipliers that contradict the rows, where they were asked for or came free.
+    Infeasible(Option<Multipliers>),
     Unbounded,
     Stopped,
 }

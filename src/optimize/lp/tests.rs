@@ -10,8 +10,7 @@ use crate::problem::lp::{Linear, Lp};
 use crate::problem::term::Sort;
 use crate::solver::Solver;
 use crate::solver::SolverOptions;
-use crate::solver::highs::Hint;
-use crate::solver::highs::Standing;
+use crate::solver::highs::{Attempt, Hint, Standing};
 
 fn random_form(columns: usize, constant: i64, rng: &mut Rng) -> Linear {
     let parts = (0..rng.random_range(1..5))
@@ -34,13 +33,17 @@ fn random_program(rng: &mut Rng) -> (Lp, Linear) {
 }
 
 /// The optimum, or the name of the other outcome. An optimum must be feasible and certified.
-fn outcome(lp: &Lp, cost: &Linear, hint: Option<&Hint>, solver: &Solver) -> Result<Rat, String> {
-    match maximize(lp, cost, hint, Need::Certificate, solver) {
+fn outcome(lp: &Lp, cost: &Linear, attempt: &Attempt, solver: &Solver) -> Result<Rat, String> {
+    match maximize(lp, cost, attempt, Need::Certificate, solver) {
         Solved::Optimal(columns, proof) => {
             assert!(lp.rows.iter().all(|row| row.holds(&columns)));
             assert!(lp.columns.iter().zip(&columns).all(|(range, value)| range.admits(value)));
             assert_eq!(lp.dual_bound(cost, &proof.unwrap()), Some(cost.value(&columns)));
             Ok(cost.value(&columns))
+        }
+        Solved::Infeasible(proof) => {
+            assert!(lp.dual_bound(&Linear::default(), &proof.unwrap()).unwrap() < Rat::ZERO);
+            Err("infeasible".into())
         }
         other => Err(format!("{other:?}")),
     }
@@ -53,17 +56,18 @@ fn no_hint_right_or_wrong_changes_the_optimum() {
     let mut optima = 0;
     for _ in 0..120 {
         let (lp, cost) = random_program(rng);
-        let plain = outcome(&lp, &cost, None, &solver);
+        let plain = outcome(&lp, &cost, &Attempt::Failed, &solver);
         optima += usize::from(plain.is_ok());
-        let from_highs = |cost: &Linear| solver.hinter(&lp)?.maximize(cost, &solver.budget);
+        let from_highs = |cost: &Linear| solver.attempt(&lp, cost);
         let standing = |_| {
             ([Standing::Basic, Standing::AtLower, Standing::AtUpper][rng.random_range(0..3)], rng.random())
         };
         let nonsense =
             Hint { basis: (0..lp.columns.len() + lp.rows.len()).map(standing).collect(), ..Hint::default() };
         let for_another_cost = from_highs(&random_form(lp.columns.len(), 0, rng));
-        for hint in [from_highs(&cost), for_another_cost, Some(nonsense)] {
-            assert_eq!(outcome(&lp, &cost, hint.as_ref(), &solver), plain);
+        let false_ray = Attempt::Infeasible(lp.rows.iter().map(|_| rng.random()).collect());
+        for attempt in [from_highs(&cost), for_another_cost, Attempt::Optimal(nonsense), false_ray] {
+            assert_eq!(outcome(&lp, &cost, &attempt, &solver), plain);
         }
     }
     assert!(optima > 40, "only {optima} programs had an optimum");

@@ -2,13 +2,14 @@
 
 use crate::base::rational::{Exact, Rat, RatExt, decimal};
 use crate::optimize::goal::{Goal, Optimum};
+use crate::optimize::knots;
 use crate::optimize::lp::{self, Need, Solved};
-use crate::optimize::tuning::{FIRST_TANGENTS, HINT_GRACE, LOG_TOLERANCE, MARGINS, TANGENT_ROUNDS};
-use crate::problem::mixed::{Encoding, Mixed, encode};
+use crate::optimize::tuning::{ENCODING, FLOAT_MARGIN, LOG_TOLERANCE, MARGINS, TANGENT_ROUNDS};
+use crate::problem::mixed::{Encoding, Logarithm, Mixed, encode};
 use crate::problem::term::Sort;
 use crate::problem::{Hole, logarithm};
 use crate::solver::Solver;
-use crate::solver::highs::{Attempt, Hint, Hinter};
+use crate::solver::highs::{Attempt, Branched, Brancher, Hinter};
 
 pub struct Program<'a> {
     pub goal: Goal<'a>,
@@ -21,42 +22,20 @@ pub struct Program<'a> {
 }
 
 impl<'a> Program<'a> {
-    /// `None` if the goal routes traffic.
-    pub fn new(goal: Goal<'a>, solver: &Solver) -> Option<Self> {
+    /// `None` if the goal routes traffic. The first tangents lie around the design that `optimum` may hold.
+    pub fn new(goal: Goal<'a>, optimum: &Optimum, solver: &Solver) -> Option<Self> {
         let mixed = encode(goal.formula, goal.conditions, goal.term, Encoding::Tight)?;
+        solver.budget.charge(ENCODING * mixed.lp.size());
         let whole = (0..mixed.is_whole.len()).filter(|&column| mixed.is_whole[column]).collect();
         let mut program =
             Self { goal, root: mixed.lp.columns.clone(), mixed, whole, tangents: Vec::new(), hinter: None };
-        for (which, logarithm) in program
-            .mixed
-            .logarithms
-            .clone()
-            .into_iter()
-            .enumerate()
-            .filter(|(_, logarithm)| logarithm.pushed[0])
-        {
-            let (low, high) = program.root[logarithm.argument].float_range();
-            let first = if high.is_finite() { high } else { 1e3 * low.max(1.0) };
-            let knots = (0..FIRST_TANGENTS.0).map(|step| first * FIRST_TANGENTS.1.powi(step));
-            for knot in knots.take_while(|&knot| knot >= low * FIRST_TANGENTS.1).chain([first]) {
-                program.add_tangent(which, knot, 2);
-            }
+        if !program.mixed.logarithms.is_empty() {
+            let highest = program.root.iter().map(|range| range.float_range().1).collect();
+            program
+                .seed_tangents(&optimum.best.as_ref().map_or(highest, |(holes, _)| program.point_of(holes)));
         }
-        program.hinter = solver.relaxer(&program.mixed.lp);
+        program.hinter = solver.hinter(&program.mixed.lp);
         Some(program)
-    }
-
-    /// A copy with a solver of its own, for another lane.
-    pub fn fork(&self, solver: &Solver) -> Self {
-        let (mixed, root) = (self.mixed.clone(), self.root.clone());
-        Self {
-            hinter: solver.relaxer(&mixed.lp),
-            mixed,
-            root,
-            whole: self.whole.clone(),
-            tangents: self.tangents.clone(),
-            goal: self.goal,
-        }
     }
 
     /// The solution that a design extends to.
@@ -64,31 +43,58 @@ impl<'a> Program<'a> {
         floats(&self.mixed.solution(holes))
     }
 
-    /// It is false if there is that tangent already.
-    pub fn add_tangent(&mut self, which: usize, near: f64, digits: usize) -> bool {
-        let tangent = (which, Exact(logarithm::knot(near, digits)));
-        if self.tangents.contains(&tangent) {
-            return false;
+    fn knots(&self, which: usize) -> Vec<Rat> {
+        self.tangents.iter().filter(|(own, _)| *own == which).map(|(_, knot)| knot.0.clone()).collect()
+    }
+
+    fn add_tangent(&mut self, which: usize, knot: Rat) {
+        if self.mixed.logarithms[which].pushed[0] && !self.knots(which).contains(&knot) {
+            self.mixed.add_tangent(which, &knot);
+            self.tangents.push((which, Exact(knot)));
+            if let Some(hinter) = &mut self.hinter {
+                hinter.add_rows(&self.mixed.lp);
+            }
         }
-        self.mixed.add_tangent(which, &tangent.1.0);
-        self.tangents.push(tangent);
-        if let Some(hinter) = &mut self.hinter {
-            hinter.add_rows(&self.mixed.lp);
+    }
+
+    /// Adds tangents around `point`, and tells whether any was new.
+    pub fn seed_tangents(&mut self, point: &[f64]) -> bool {
+        let before = self.tangents.len();
+        for which in 0..self.mixed.logarithms.len() {
+            for knot in knots::around(point[self.mixed.logarithms[which].argument]) {
+                self.add_tangent(which, knot);
+            }
         }
-        true
+        self.tangents.len() > before
     }
 
     /// Adds a tangent wherever `point` overrates a logarithm, and tells whether it added any.
     pub fn refine(&mut self, point: &[f64]) -> bool {
-        let mut has_added = false;
-        for (which, logarithm) in self.mixed.logarithms.clone().into_iter().enumerate() {
-            let argument = point[logarithm.argument];
-            if logarithm.pushed[0] && point[logarithm.column] - logarithm::log_float(argument) > LOG_TOLERANCE
+        let before = self.tangents.len();
+        for which in 0..self.mixed.logarithms.len() {
+            let Logarithm { column, argument, .. } = self.mixed.logarithms[which];
+            if point[column] > logarithm::log_float(point[argument])
+                && let Some(knot) =
+                    knots::closer(&self.knots(which), point[argument], point[column], LOG_TOLERANCE)
             {
-                has_added |= self.add_tangent(which, argument, 4);
+                self.add_tangent(which, knot);
             }
         }
-        has_added
+        self.tangents.len() > before
+    }
+
+    /// Makes the tangents tight at the relaxation's solution and around it, where the best designs are likely to be.
+    pub fn settle_tangents(&mut self, solver: &Solver) {
+        if self.mixed.logarithms.is_empty() {
+            return;
+        }
+        for _ in 0..TANGENT_ROUNDS {
+            let Some(hint) = self.attempt(solver).hint() else { return };
+            if !self.refine(&hint.columns) {
+                self.seed_tangents(&hint.columns);
+                return;
+            }
+        }
     }
 
     pub fn enter(&mut self, mut ranges: Vec<Hole>) {
@@ -109,14 +115,39 @@ impl<'a> Program<'a> {
             .map_or(Attempt::Failed, |hinter| hinter.attempt(&self.mixed.cost, &solver.budget))
     }
 
-    pub fn hint(&mut self, solver: &Solver) -> Option<Hint> {
-        if let Attempt::Optimal(hint) = self.attempt(solver) { Some(hint) } else { None }
+    /// The root's ranges, with a margin that floating point can see.
+    pub fn with_margin(&self) -> Vec<Hole> {
+        let mut ranges = self.root.clone();
+        if let Some(margin) = self.mixed.margin {
+            ranges[margin].lower = Some(decimal(FLOAT_MARGIN));
+        }
+        ranges
+    }
+
+    /// HiGHS's own branch and bound. It cannot take a row that has no limit in one case.
+    pub fn brancher(&mut self, solver: &Solver) -> Option<Brancher> {
+        if !self.mixed.implications.is_empty() {
+            return None;
+        }
+        self.enter(self.with_margin());
+        solver.brancher(&self.mixed.lp, &self.mixed.is_whole, &self.mixed.cost)
+    }
+
+    /// Offers the design that HiGHS's search suggests.
+    pub fn take(&mut self, found: Option<Branched>, optimum: &mut Optimum, solver: &Solver) {
+        let Some(Branched { columns, is_finished }) = found else { return };
+        let value = self.mixed.cost.float_value(&columns);
+        if !optimum.all_but_reaches(value) {
+            self.realise(&exact(&columns), optimum, solver);
+        }
+        // HiGHS's solution may break a row within its tolerance, or lean on a loose tangent.
+        optimum.seems_best |= is_finished && optimum.all_but_reaches(value);
     }
 
     /// Offers the best design whose whole columns are as in `point`. Z3 Optimize solves for the others.
     pub fn realise(&mut self, point: &[Rat], optimum: &mut Optimum, solver: &Solver) {
         // A suggestion in hand is worth finishing, even after a stop.
-        let solver = &solver.narrowed().within(solver.budget.grace(HINT_GRACE));
+        let solver = &solver.narrowed().within(solver.budget.grace());
         let mut ranges = self.root.clone();
         for &column in &self.whole {
             let value = ranges[column].clamp(point[column].round().into());
@@ -149,11 +180,13 @@ impl<'a> Program<'a> {
     fn solve(&mut self, solver: &Solver) -> Option<Vec<Rat>> {
         let mut found = None;
         for _ in 0..TANGENT_ROUNDS {
-            let hint = self.hint(solver);
-            if hint.as_ref().is_some_and(|hint| self.refine(&hint.columns)) {
-                continue;
+            let attempt = self.attempt(solver);
+            match &attempt {
+                Attempt::Optimal(hint) if self.refine(&hint.columns) => continue,
+                Attempt::Infeasible(_) if self.mixed.margin.is_none() => break,
+                _ => {}
             }
-            match lp::maximize(&self.mixed.lp, &self.mixed.cost, hint.as_ref(), Need::Solution, solver) {
+            match lp::maximize(&self.mixed.lp, &self.mixed.cost, &attempt, Need::Solution, solver) {
                 Solved::Optimal(columns, _) | Solved::Feasible(columns) => {
                     if !self.refine(&floats(found.insert(columns))) {
                         break;
@@ -164,11 +197,6 @@ impl<'a> Program<'a> {
         }
         found
     }
-}
-
-/// How hard a program is to search, as its entries times its whole columns.
-pub fn size(mixed: &Mixed) -> usize {
-    mixed.lp.entries() * mixed.is_whole.iter().filter(|is_whole| **is_whole).count().max(1)
 }
 
 pub fn floats(columns: &[Rat]) -> Vec<f64> {

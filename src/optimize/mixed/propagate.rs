@@ -13,8 +13,6 @@ pub struct Propagator {
     rows_of: Vec<[Vec<usize>; 2]>,
     is_whole: Vec<bool>,
     entries: usize,
-    /// The entries that have been read so far.
-    pub work: usize,
 }
 
 impl Propagator {
@@ -33,24 +31,17 @@ impl Propagator {
                 rows_of[column][usize::from(by > 0.0)].push(at);
             }
         }
-        Self { rows, rows_of, is_whole: mixed.is_whole.clone(), entries: mixed.lp.entries(), work: 0 }
+        Self { rows, rows_of, is_whole: mixed.is_whole.clone(), entries: mixed.lp.entries() }
     }
 
     /// `ranges` with what every row implies, unless some row cannot hold.
-    pub fn settled(&mut self, ranges: Ranges) -> Option<Ranges> {
+    pub fn settled(&self, ranges: Ranges) -> Option<Ranges> {
         self.spread(ranges, (0..self.rows.len()).collect())
     }
 
     /// The same for settled `ranges` once `column` is at least `end`, or at most.
-    pub fn narrowed(
-        &mut self,
-        ranges: &Ranges,
-        column: usize,
-        end: f64,
-        is_at_least: bool,
-    ) -> Option<Ranges> {
+    pub fn narrowed(&self, ranges: &Ranges, column: usize, end: f64, is_at_least: bool) -> Option<Ranges> {
         let mut ranges = ranges.clone();
-        self.work += (ranges.len() / 8).max(1);
         let (low, high) = &mut ranges[column];
         (*low, *high) = if is_at_least { (low.max(end), *high) } else { (*low, high.min(end)) };
         if low > high {
@@ -59,12 +50,12 @@ impl Propagator {
         self.spread(ranges, self.rows_of[column][usize::from(is_at_least)].clone())
     }
 
-    fn spread(&mut self, mut ranges: Ranges, mut waiting: Vec<usize>) -> Option<Ranges> {
-        let limit = self.work + PROPAGATION_PASSES * self.entries;
-        while !waiting.is_empty() && self.work < limit {
+    fn spread(&self, mut ranges: Ranges, mut waiting: Vec<usize>) -> Option<Ranges> {
+        let mut read = 0;
+        while !waiting.is_empty() && read < PROPAGATION_PASSES * self.entries {
             let mut next = Vec::new();
             for row in waiting {
-                self.work += self.rows[row].parts.len();
+                read += self.rows[row].parts.len();
                 self.tighten(&self.rows[row], &mut ranges, &mut next)?;
             }
             next.sort_unstable();

@@ -1,178 +1,218 @@
-//! The order in which Z3, the hints and the tree get their turn.
+//! The order in which Z3, the hints and the tree get their turn. It follows from the work that each has taken on this problem.
 
-use super::hint::Guess;
-use super::program::{Program, exact, size};
-use super::propagate::Propagator;
-use super::search::Search;
-use crate::base::rational::Rat;
+use std::time::Duration;
+
+use super::program::{Program, exact};
+use super::tree_search::TreeSearch;
+use crate::base::budget::Work;
+use crate::base::rational::{Rat, RatExt};
 use crate::optimize::goal::{Bound, Goal, Optimum};
-use crate::optimize::lp::z3_work;
+use crate::optimize::lp::z3_price;
 use crate::optimize::omt::{self, Task};
-use crate::optimize::tuning::{
-    BRANCHING_SIZE, FIRST_TREE_WORK, FULL_TREE_WORK, HIGHS_NODES, SLOW_SIZE, TREE_ALONE_ENTRIES,
-    Z3_ALONE_WORK, Z3_FIRST_RLIMIT, Z3_FIRST_SIZE, Z3_PROOF_RLIMIT, Z3_PROOF_SIZE,
-};
-use crate::problem::mixed::{Encoding, encode};
-use crate::solver::Solver;
+use crate::optimize::tuning::{GROWTH, SEARCH_WORK, SHORT_TREE, STALLED, Z3_TRY};
 use crate::solver::highs::Branching;
+use crate::solver::{Solver, rlimit_for};
 
-/// A good design, soon and with no proof. There is none if the goal seems to have no limit.
-/// A hint makes the choices of the design `known` unless it finds better ones.
-pub fn find(goal: Goal, known: Option<&[Rat]>, solver: &Solver) -> Option<Vec<Rat>> {
-    let mut optimum = Optimum::default();
-    first_design(&mut Program::new(goal, solver)?, known, &mut optimum, solver);
-    Some(optimum.best?.0)
+/// What the searches of one run have shown about its problem, so that a stage that failed is not paid for again.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Experience {
+    z3_has_failed: bool,
+    /// Whether HiGHS's search has ever finished or found a better design, and whether it has ever done neither.
+    branching_has_paid: bool,
+    branching_has_failed: bool,
+    /// The most work that a linear relaxation has taken.
+    pub relaxation: Work,
 }
 
-/// Whether [`find`] takes a large part of a second.
-pub fn is_large(goal: Goal) -> bool {
-    encode(goal.formula, goal.conditions, goal.term, Encoding::Tight).is_some_and(|mixed| size(&mixed) >= SLOW_SIZE)
+impl Experience {
+    /// Adds what another lane has learned.
+    pub fn merge(&mut self, other: Self) {
+        self.z3_has_failed |= other.z3_has_failed;
+        self.branching_has_paid |= other.branching_has_paid;
+        self.branching_has_failed |= other.branching_has_failed;
+        self.relaxation = self.relaxation.max(other.relaxation);
+    }
 }
 
-/// Z3 Optimize on the whole problem where it is small, and a hint if that does not finish.
-fn first_design(program: &mut Program, known: Option<&[Rat]>, optimum: &mut Optimum, solver: &Solver) {
-    let goal = program.goal;
-    let mut unfinished = None;
-    let is_small = size(&program.mixed) <= Z3_FIRST_SIZE && z3_work(&program.mixed.lp) <= Z3_ALONE_WORK;
-    if is_small || !solver.has_highs() {
-        let task =
-            Task { rlimit: Some(Z3_FIRST_RLIMIT), ..Task::new(goal.formula, goal.conditions, goal.term) };
-        let found = omt::maximize(task, solver);
-        if matches!(found.bound, Bound::Infinite | Bound::Infeasible) {
+pub struct Stages<'a> {
+    goal: Goal<'a>,
+    tree: TreeSearch<'a>,
+    /// What the root's relaxation took. HiGHS's search must do as much again before it can begin.
+    relaxation: Work,
+    z3_price: Work,
+    /// The work of the next round of [`Self::prove`].
+    round: Work,
+    /// Whether Z3 has said all that it can.
+    is_z3_done: bool,
+}
+
+impl<'a> Stages<'a> {
+    /// Z3's try, the relaxation, and a dive from it. `None` if the goal routes traffic.
+    pub fn begin(
+        goal: Goal<'a>,
+        optimum: &mut Optimum,
+        experience: &mut Experience,
+        solver: &Solver,
+    ) -> Option<Self> {
+        let mut program = Program::new(goal, optimum, solver)?;
+        let z3_price = z3_price(&program.mixed.lp);
+        if !solver.has_highs() {
+            try_z3(goal, solver.budget.work_left(), optimum, solver);
+        } else if !experience.z3_has_failed && z3_price <= Z3_TRY {
+            try_z3(goal, Z3_TRY, optimum, solver);
+            experience.z3_has_failed = !optimum.seems_best;
+        }
+        let counted = solver.allowing(Work::MAX);
+        program.settle_tangents(&counted);
+        let mut tree = TreeSearch::new(program, optimum, &counted);
+        let relaxation = counted.budget.work_done();
+        experience.relaxation = experience.relaxation.max(relaxation);
+        if solver.has_highs() && !optimum.seems_best && !tree.is_finished(optimum) {
+            let to_beat = optimum.value().map_or(f64::NEG_INFINITY, Rat::float);
+            if let Some(point) = tree.program.dive(to_beat, relaxation, solver) {
+                tree.program.realise(&exact(&point), optimum, solver);
+            }
+        }
+        Some(Self { goal, tree, relaxation, z3_price, round: SEARCH_WORK, is_z3_done: false })
+    }
+
+    /// Looks for a better design with the work that is left: by HiGHS's search where that can take the program, and else by our own.
+    pub fn find(&mut self, optimum: &mut Optimum, experience: &mut Experience, solver: &Solver) {
+        optimum.seems_best |= self.tree.is_all_but_closed(optimum);
+        let is_open = solver.has_highs() && !optimum.seems_best;
+        let may_pay = (experience.branching_has_paid || !experience.branching_has_failed)
+            && solver.budget.work_left() / 2 > self.relaxation;
+        if is_open && (may_pay || optimum.best.is_none()) {
+            let before = optimum.value().cloned();
+            match self.tree.program.brancher(solver) {
+                Some(brancher) => {
+                    let start = self.start(optimum);
+                    let found =
+                        brancher.run(&Branching { is_long: false, start: start.as_deref() }, &solver.budget);
+                    self.tree.program.take(found, optimum, solver);
+                }
+                None => self.tree.run(optimum, solver),
+            }
+            optimum.seems_best |= self.tree.is_all_but_closed(optimum);
+            let has_paid = optimum.seems_best || optimum.value() > before.as_ref();
+            experience.branching_has_paid |= has_paid;
+            experience.branching_has_failed |= !has_paid;
+        }
+        self.tree.conclude(optimum);
+    }
+
+    fn start(&self, optimum: &Optimum) -> Option<Vec<f64>> {
+        optimum.best.as_ref().map(|(holes, _)| self.tree.program.point_of(holes))
+    }
+
+    /// Rounds of growing length, in which the tree lowers the bound and HiGHS raises the design. Z3 has a turn when they stall.
+    pub fn prove(&mut self, mut work: Work, optimum: &mut Optimum, solver: &Solver) {
+        let is_unlimited = work == Work::MAX;
+        if solver.budget.remaining().is_none() {
+            self.tree.report_progress();
+        }
+        while work > 0 && !self.is_done(optimum) && !solver.budget.is_spent() {
+            let z3_may_prove = !self.is_z3_done && (self.z3_price <= self.round / 2 || !solver.has_highs());
+            // HiGHS starts anew in each round, so a round that would leave too little time for the next takes it all.
+            let next = Duration::from_micros(self.round.saturating_mul(GROWTH));
+            let round = if solver.budget.remaining().is_some_and(|left| left < next) {
+                work
+            } else {
+                self.round.min(work)
+            };
+            work -= round;
+            self.round = self.round.saturating_mul(GROWTH);
+
+            let gap = optimum.gap();
+            self.grow(
+                round,
+                optimum,
+                &solver.within(solver.budget.share(if z3_may_prove { 0.7 } else { 1.0 })),
+            );
+            let has_stalled = optimum.gap() >= STALLED * gap;
+            if z3_may_prove && (has_stalled || work == 0) {
+                self.ask_z3(round / 2, optimum, solver);
+            }
+        }
+        // One side has given up, and the other may use what is left of the time.
+        if is_unlimited {
+            self.grow(Work::MAX, optimum, solver);
+            self.ask_z3(Work::MAX, optimum, solver);
+        }
+    }
+
+    /// A finished tree that has a bound leaves a gap only where the optimum is not attained, or is irrational.
+    fn is_done(&self, optimum: &Optimum) -> bool {
+        optimum.is_settled() || (self.tree.is_finished(optimum) && (self.tree.has_bound() || self.is_z3_done))
+    }
+
+    /// The tree grows on one lane while HiGHS looks for a better design on the other.
+    fn grow(&mut self, work: Work, optimum: &mut Optimum, solver: &Solver) {
+        // Without HiGHS every node is a query to Z3.
+        if self.is_done(optimum)
+            || solver.budget.is_spent()
+            || (!solver.has_highs() && self.z3_price > Z3_TRY)
+        {
             return;
         }
-        unfinished = found.best;
-        if found.is_finished
-            && let Some((holes, _)) = unfinished.take()
-        {
-            return optimum.offer(goal, holes);
+        let start = self.start(optimum);
+        let rival = if optimum.seems_best { None } else { self.tree.program.brancher(solver) };
+        let mut found = None;
+        let branching = Branching { is_long: true, start: start.as_deref() };
+        let rivals_budget = solver.budget.branch().allowing(work);
+        let tasks: Vec<Box<dyn FnOnce() + Send>> = vec![
+            Box::new(|| {
+                self.tree.run(optimum, &solver.allowing(work));
+                if self.tree.is_finished(optimum) && self.tree.has_bound() {
+                    rivals_budget.cancel();
+                }
+            }),
+            Box::new(|| found = rival.and_then(|rival| rival.run(&branching, &rivals_budget))),
+        ];
+        solver.lanes().each(tasks, |task| task());
+        if !self.is_done(optimum) {
+            self.tree.program.take(found, optimum, solver);
         }
+        self.tree.conclude(optimum);
     }
-    let mut known = known.and_then(|holes| program.completed(&program.point_of(holes), solver));
-    let start = known.as_ref().map(|known| known.point.clone());
-    let quick = Branching { nodes: HIGHS_NODES[0], is_long: false, start: start.as_deref() };
-    let dives_first = size(&program.mixed) > BRANCHING_SIZE;
-    for is_dive in [dives_first, !dives_first].into_iter().filter(|_| solver.has_highs()) {
-        let mut points = if is_dive {
-            dive_and_thin(program, known.take(), solver).unwrap_or_default()
-        } else {
-            Vec::from_iter(program.branch(None, &quick, solver))
+
+    /// A better design or a bound from Z3 alone, with no certificate.
+    fn ask_z3(&mut self, work: Work, optimum: &mut Optimum, solver: &Solver) {
+        if self.is_z3_done || self.is_done(optimum) {
+            return;
+        }
+        let goal = self.goal;
+        let task = Task {
+            to_beat: optimum.value(),
+            needs_bound: true,
+            rlimit: Some(rlimit_for(work)),
+            ..Task::new(goal.formula, goal.conditions, goal.term)
         };
-        if points.is_empty() {
-            points.extend(start.clone());
+        let found = omt::maximize(task, &solver.allowing(work));
+        self.is_z3_done = !found.was_stopped;
+        if let Some((holes, _)) = found.best {
+            optimum.offer(goal, holes);
         }
-        for point in points {
-            program.realise(&exact(&point), optimum, solver);
-        }
-        if optimum.best.is_some() {
-            break;
-        }
-    }
-    if let Some((holes, _)) = unfinished.filter(|_| optimum.best.is_some() || !goal.formula.has_open_hole()) {
-        optimum.offer(goal, holes);
+        optimum.tighten(found.bound, None);
     }
 }
 
-/// Our own guesses at the whole columns. The last may break a row within HiGHS's tolerance, so each is to be tried.
-/// It leaves the program probed.
-fn dive_and_thin(program: &mut Program, known: Option<Guess>, solver: &Solver) -> Option<Vec<Vec<f64>>> {
-    let propagator = &mut Propagator::new(&program.mixed);
-    let root = program.probe(propagator)?;
-    let to_beat = known.as_ref().map_or(f64::NEG_INFINITY, |known| known.value);
-    let relaxed = program.relaxed(&root, solver);
-    let dived = relaxed.clone().and_then(|relaxed| program.dive(&root, relaxed, to_beat, propagator, solver));
-    let best = program.thinned(&root, dived.or(known)?, propagator, solver);
-    let nearby = relaxed.and_then(|relaxed| program.search_near(&root, &relaxed, &best, solver));
-    Some([best.point].into_iter().chain(nearby).collect())
+/// Z3 Optimize on the whole problem. What it says of the optimum is left for the tree to prove.
+fn try_z3(goal: Goal, work: Work, optimum: &mut Optimum, solver: &Solver) {
+    let task = Task { rlimit: Some(rlimit_for(work)), ..Task::new(goal.formula, goal.conditions, goal.term) };
+    let found = omt::maximize(task, &solver.allowing(work));
+    if let Some((holes, _)) = found.best {
+        optimum.offer(goal, holes);
+        optimum.seems_best = found.is_finished && found.bound != Bound::Infinite;
+    }
 }
 
 /// Whatever a short search for a tree proves, given the design that `optimum` may hold.
 pub fn prove(goal: Goal, optimum: &mut Optimum, solver: &Solver) {
-    if let Some(program) = Program::new(goal, solver).filter(|program| can_grow_a_tree(program, solver)) {
-        let mut search = Search::new(program, optimum, solver);
-        search.run(FIRST_TREE_WORK / 4, optimum, solver);
-        search.conclude(optimum);
+    let Some(program) = Program::new(goal, optimum, solver) else { return };
+    if solver.has_highs() || z3_price(&program.mixed.lp) <= Z3_TRY {
+        let mut tree = TreeSearch::new(program, optimum, solver);
+        tree.run(optimum, &solver.allowing(SHORT_TREE));
+        tree.conclude(optimum);
     }
-}
-
-pub fn maximize(goal: Goal, solver: &Solver) -> Optimum {
-    let mut optimum = Optimum::default();
-    let Some(program) = Program::new(goal, solver) else { return optimum };
-    let size = size(&program.mixed);
-    let share = |share: f64| solver.within(solver.budget.share(share));
-    // Hints get a copy, since they may add rows that no proof can use.
-    let mut rival = program.fork(solver);
-    first_design(&mut rival, None, &mut optimum, &share(0.4));
-    if !can_grow_a_tree(&program, solver) {
-        ask_z3(goal, 10 * Z3_PROOF_RLIMIT, &mut optimum, solver);
-        return optimum;
-    }
-    let mut search = Search::new(program, &optimum, solver);
-    search.split_first_where_fixed(&rival.root);
-    let has_deadline = solver.budget.remaining().is_some();
-    if !has_deadline {
-        search.report_progress();
-    }
-    search.run(
-        if size > BRANCHING_SIZE { FIRST_TREE_WORK / 2 } else { FIRST_TREE_WORK },
-        &mut optimum,
-        &share(0.08),
-    );
-
-    // HiGHS looks for a better design on one lane while the tree grows on the other.
-    let work = if has_deadline { usize::MAX } else { FULL_TREE_WORK };
-    if !search.is_finished(&optimum) && size > Z3_FIRST_SIZE && solver.has_highs() {
-        let start = optimum.best.as_ref().map(|(holes, _)| rival.point_of(holes));
-        let long = Branching {
-            nodes: if has_deadline { usize::MAX } else { HIGHS_NODES[1] },
-            is_long: true,
-            start: start.as_deref(),
-        };
-        let most = &share(0.97);
-        let mut point = None;
-        let tasks: Vec<Box<dyn FnOnce() + Send>> = vec![
-            Box::new(|| search.run(work, &mut optimum, most)),
-            Box::new(|| point = rival.branch(None, &long, most)),
-        ];
-        solver.lanes().each(tasks, |task| task());
-        if let Some(point) = point.filter(|_| !search.is_finished(&optimum)) {
-            search.realise(&point, &mut optimum, solver);
-        }
-    }
-    let z3_may_prove = size <= Z3_PROOF_SIZE || !solver.has_highs();
-    // A small program whose tree is still open mostly has integers without a limit, and would never close.
-    search.run(
-        if size <= Z3_FIRST_SIZE { 2 * FIRST_TREE_WORK } else { work },
-        &mut optimum,
-        &share(if z3_may_prove { 0.6 } else { 1.0 }),
-    );
-    if optimum.ray.is_none() {
-        search.conclude(&mut optimum);
-    }
-    if z3_may_prove && !optimum.is_settled() && (!search.is_finished(&optimum) || optimum.evidence.is_none())
-    {
-        let rlimit = if size <= Z3_FIRST_SIZE { Z3_PROOF_RLIMIT / 10 } else { Z3_PROOF_RLIMIT };
-        ask_z3(goal, rlimit, &mut optimum, solver);
-    }
-    optimum
-}
-
-/// Without HiGHS every node is a query to Z3, which is too slow for all but the smallest programs.
-fn can_grow_a_tree(program: &Program, solver: &Solver) -> bool {
-    solver.has_highs() || program.mixed.lp.entries() <= TREE_ALONE_ENTRIES
-}
-
-/// A better design or a bound from Z3 alone, with no certificate.
-fn ask_z3(goal: Goal, rlimit: u32, optimum: &mut Optimum, solver: &Solver) {
-    let task = Task {
-        to_beat: optimum.value(),
-        needs_bound: true,
-        rlimit: Some(rlimit),
-        ..Task::new(goal.formula, goal.conditions, goal.term)
-    };
-    let found = omt::maximize(task, solver);
-    if let Some((holes, _)) = found.best {
-        optimum.offer(goal, holes);
-    }
-    optimum.tighten(found.bound);
 }

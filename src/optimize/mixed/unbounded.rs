@@ -3,13 +3,13 @@
 use super::program::Program;
 use crate::base::rational::{Rat, RatExt};
 use crate::optimize::lp::{self, Need, Solved};
-use crate::optimize::tuning::Z3_FIRST_RLIMIT;
+use crate::optimize::tuning::Z3_TRY;
 use crate::problem::evidence::Sparse;
 use crate::problem::lp::{Linear, Lp, Row};
 use crate::problem::ray::Ray;
 use crate::problem::term::{Id, Sort};
 use crate::problem::{Formula, Hole};
-use crate::solver::{SmtQuery, Solver};
+use crate::solver::{SmtQuery, Solver, rlimit_for};
 
 impl Program<'_> {
     /// A solution within the present ranges, whole where it must be, and a step from it that keeps it so.
@@ -38,9 +38,8 @@ impl Program<'_> {
                 .collect(),
         };
         let cost = through_zero(&self.mixed.cost);
-        let hint = solver.hinter(&cone).and_then(|mut hinter| hinter.maximize(&cost, &solver.budget));
-        let Solved::Optimal(step, _) = lp::maximize(&cone, &cost, hint.as_ref(), Need::Optimum, solver)
-        else {
+        let attempt = solver.attempt(&cone, &cost);
+        let Solved::Optimal(step, _) = lp::maximize(&cone, &cost, &attempt, Need::Optimum, solver) else {
             return None;
         };
         let mut factor = Rat::ONE;
@@ -68,7 +67,7 @@ impl Program<'_> {
             );
             hard.push(if *is_equation { terms.eq(side, Id::ZERO) } else { terms.le(side, Id::ZERO) });
         }
-        let rlimit = (!self.whole.is_empty()).then_some(Z3_FIRST_RLIMIT);
+        let rlimit = (!self.whole.is_empty()).then_some(rlimit_for(Z3_TRY));
         solver.check(SmtQuery { rlimit, ..SmtQuery::new(&formula, &hard) }).model()
     }
 }

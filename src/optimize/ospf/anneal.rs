@@ -128,6 +128,10 @@ impl<'a> Annealer<'a> {
     }
 
     pub fn score(&mut self, values: &[f64]) -> Score {
+        // Routing anew is quicker than following a change to most weights, one at a time.
+        if 2 * values.iter().zip(&self.values).filter(|(new, old)| new != old).count() > values.len() {
+            self.routers.live.clear();
+        }
         self.values = values.to_vec();
         let score = self.evaluate(0..usize::MAX);
         self.routers.live.iter_mut().for_each(IncrementalEcmp::commit);
@@ -162,13 +166,13 @@ impl<'a> Annealer<'a> {
 
     /// A large change in the objective, judged by what single moves from `start` do to it.
     /// Its value would be no guide, since an objective may carry any constant.
-    pub fn scale(&mut self, start: &[f64], rng: &mut Rng) -> f64 {
+    pub fn scale(&mut self, start: &[f64], budget: &Budget, rng: &mut Rng) -> f64 {
         self.softness = SOFTNESS.first;
         self.score(start);
         let movable = self.movable();
         let here = self.evaluator.smooth_root(0);
         let mut changes = Vec::new();
-        for _ in (0..100).take_while(|_| !movable.is_empty()) {
+        for _ in (0..100).take_while(|_| !movable.is_empty() && !budget.is_spent()) {
             self.propose(&movable, start, f64::INFINITY, rng);
             self.try_move(start, |this, _, is_whole| {
                 changes.extend(is_whole.then(|| (this.evaluator.smooth_root(0) - here).abs()));
@@ -209,7 +213,7 @@ impl<'a> Annealer<'a> {
         let mut before = Vec::new();
         let mut cooled = -1.0;
         let mut moves = 0_u64;
-        while !movable.is_empty() {
+        while !movable.is_empty() && !budget.is_spent() {
             if moves.is_multiple_of(32) {
                 let progress = self.progress(first, work, time, budget);
                 if progress >= 1.0 {

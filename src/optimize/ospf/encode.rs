@@ -5,8 +5,8 @@
 
 use std::collections::HashMap;
 
-use crate::base::rational::decimal;
-use crate::base::rational::{Rat, RatExt};
+use crate::base::budget::Budget;
+use crate::base::rational::{Rat, RatExt, decimal};
 use crate::network::Network;
 use crate::network::ecmp::Down;
 use crate::network::ecmp::distances;
@@ -22,8 +22,8 @@ pub struct Expanded {
     pub goal: Id,
 }
 
-/// `holes` replaces the problem's ranges. A hole with only one value left is folded in.
-pub fn expand(goal: Goal, holes: Vec<Hole>) -> Expanded {
+/// `holes` replaces the problem's ranges. A hole with only one value left is folded in. It is `None` after a stop.
+pub fn expand(goal: Goal, holes: Vec<Hole>, budget: &Budget) -> Option<Expanded> {
     let mut formula = Formula { terms: Default::default(), holes };
     let mut routings: HashMap<Id, Routing> = HashMap::new();
     let mut conditions = Vec::new();
@@ -32,7 +32,7 @@ pub fn expand(goal: Goal, holes: Vec<Hole>) -> Expanded {
         goal.conditions.iter().copied().chain([goal.term]),
         &mut formula,
         |formula, id, term, copies| {
-            let mut encoder = Encoder { formula, conditions: &mut conditions, network };
+            let mut encoder = Encoder { formula, conditions: &mut conditions, network, budget };
             Some(match *term {
                 Term::Hole(index, _) => match encoder.formula.holes[index].clone() {
                     Hole { sort, lower: Some(lower), upper } if upper.as_ref() == Some(&lower) => {
@@ -69,7 +69,7 @@ pub fn expand(goal: Goal, holes: Vec<Hole>) -> Expanded {
     );
     conditions.extend(goal.conditions.iter().map(|&condition| copies[condition]));
     conditions.retain(|&condition| condition != Id::TRUE);
-    Expanded { formula, conditions, goal: copies[goal.term] }
+    (!budget.is_spent()).then(|| Expanded { formula, conditions, goal: copies[goal.term] })
 }
 
 /// A weight as the evaluator takes it, and its limits.
@@ -125,6 +125,7 @@ struct Encoder<'a> {
     formula: &'a mut Formula,
     conditions: &'a mut Vec<Id>,
     network: &'a Network,
+    budget: &'a Budget,
 }
 
 impl Encoder<'_> {
@@ -240,7 +241,7 @@ impl Encoder<'_> {
             let mut carried = vec![Vec::new(); self.network.links.len()];
             for (destination, demands) in self.network.demands_by_destination(matrix).into_iter().enumerate()
             {
-                if demands.iter().any(|(_, demand)| !demand.is_zero()) {
+                if demands.iter().any(|(_, demand)| !demand.is_zero()) && !self.budget.is_spent() {
                     let choices = self.choices(routing, destination);
                     for (traffic, carried) in self.traffic(choices, demands).into_iter().zip(&mut carried) {
                         carried.push(traffic);

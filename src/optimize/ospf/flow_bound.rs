@@ -8,6 +8,7 @@ use crate::network::Network;
 use crate::network::ecmp::Down;
 use crate::network::ecmp::distances;
 use crate::optimize::goal::{Goal, Optimum};
+use crate::optimize::knots;
 use crate::optimize::lp::maximize_relaxed;
 use crate::optimize::tuning::OVERLOAD_RAISES;
 use crate::optimize::tuning::{OVERLOAD_COST, PRICED_SIZE, PRICING_ROUNDS};
@@ -30,13 +31,12 @@ pub fn flow_bound(goal: Goal, critical: &[Id], solver: &Solver) -> Optimum {
     priced.truncate(most_priced(network));
     let found =
         generate_prices(&relaxation, &cost, &priced, network, &solver.within(solver.budget.share(0.8)));
+    let budget = &solver.budget.grace();
+    let latencies: Vec<Rat> = network.links.iter().map(|link| decimal(link.latency)).collect();
     for (at, &routing) in priced.iter().enumerate() {
-        relaxation
-            .add_prices(routing, &network.links.iter().map(|link| decimal(link.latency)).collect::<Vec<_>>());
-        match found.get(at) {
-            Some(prices) => relaxation.add_prices(routing, &simplified(prices)),
-            None => relaxation.add_prices(routing, &vec![Rat::ONE; network.links.len()]),
-        }
+        let prices = found.get(at).map_or(vec![Rat::ONE; network.links.len()], |prices| simplified(prices));
+        relaxation.add_prices(routing, &latencies, budget);
+        relaxation.add_prices(routing, &prices, budget);
     }
     // Its solution says nothing about weights, and is no design but by chance.
     Optimum { best: None, ..maximize_relaxed(goal, relaxation, &cost, solver) }
@@ -65,6 +65,9 @@ fn cheapest_tree(
     down: &Down,
     prices: &[f64],
 ) -> Vec<(usize, f64)> {
+    if demands.is_empty() {
+        return Vec::new();
+    }
     let highest = prices.iter().copied().fold(1e-300, f64::max);
     let cost = |link: usize| (!down.has(link)).then(|| (prices[link].max(0.0) / highest * 1e12) as u64 + 1);
     let (distance, order) = distances(network, destination, cost);
@@ -111,8 +114,9 @@ fn generate_prices(
         }
     }
     let mut seeded = relaxation.clone();
-    for (which, power) in itertools::iproduct!(0..seeded.logarithms.len(), -8..8) {
-        seeded.add_tangent(which, decimal(libm::exp2(f64::from(power))));
+    // These tangents are never refined, so they cover every likely size.
+    for guess in [1.0 / 64.0, 1.0 / 8.0, 1.0, 8.0, 64.0] {
+        knots::seed(&mut seeded, |_| guess);
     }
 
     // For each routing: a row per link (mixed trees load it no more than its load), then one per destination (shares add up to 1).
@@ -137,6 +141,9 @@ fn generate_prices(
             .collect();
         let shares: Vec<usize> = (0..nodes).map(|_| master.add_column(Hole::non_negative())).collect();
         for (destination, &share) in shares.iter().enumerate() {
+            if solver.budget.is_spent() {
+                return Vec::new();
+            }
             let tree = cheapest_tree(network, &demands[destination], destination, down, &vec![1.0; links]);
             for (link, load) in tree {
                 carried[link].push((share, decimal(load)));
@@ -154,7 +161,7 @@ fn generate_prices(
     let mut best = (f64::INFINITY, Vec::new());
     let mut raises = 0;
     for _ in 0..PRICING_ROUNDS {
-        let Some(hint) = hinter.maximize(&cost, &solver.budget) else { break };
+        let Some(hint) = hinter.maximize(&cost, &solver.budget).hint() else { break };
         let value = cost.float_value(&hint.columns);
         let mut bound = value;
         let mut all_prices = Vec::new();
@@ -164,6 +171,9 @@ fn generate_prices(
             let mut used = vec![0.0; links];
             let slight = 1e-10 * prices.iter().copied().fold(0.0, f64::max);
             for (destination, demands) in demands[routing].iter().enumerate() {
+                if solver.budget.is_spent() {
+                    return best.1;
+                }
                 let crowding = |link: usize| {
                     (1.0 + used[link] / network.links[link].capacity.max(1e-300)).powi(4).min(1e3)
                 };

@@ -1,15 +1,19 @@
 //! One Z3 Optimize query around given weights: a few are free, and the rest are folded in.
 
+use itertools::Itertools;
+
 use super::encode;
 use super::free_weights::FreeWeights;
 use crate::base::random::Rng;
-use crate::base::rational::Rat;
+use crate::base::rational::{Rat, RatExt, rounded};
 use crate::optimize::goal::{Goal, Optimum};
 use crate::optimize::mixed;
 use crate::optimize::omt::{self, Task};
+use crate::optimize::tuning::NEIGHBOURHOOD_SIZE;
 use crate::problem::Hole;
 use crate::problem::evidence::Sparse;
 use crate::problem::ray::Ray;
+use crate::problem::term::Term;
 use crate::solver::Solver;
 
 /// How much of the problem a neighbourhood leaves to Z3.
@@ -25,6 +29,31 @@ impl Reach {
     pub const FIXED: Self = Self { groups: 0, distance: 0.0, rlimit: 20_000_000 };
     pub const NEAR: Self = Self { groups: 1, distance: 1.0, rlimit: 400_000 };
     pub const WIDE: Self = Self { groups: 3, distance: 12.0, rlimit: 3_000_000 };
+}
+
+/// How many sets of loads the goal reads: one for each routing and matrix.
+pub fn loads_read(goal: Goal) -> usize {
+    let terms = goal.formula.terms.reachable(goal.conditions.iter().copied().chain([goal.term]));
+    let loads = terms.filter_map(|(_, term)| match *term {
+        Term::Load { routing, matrix, .. } => Some((routing, matrix)),
+        _ => None,
+    });
+    loads.unique().count()
+}
+
+/// The hint itself, where a search around it could not repay writing the query. It may be no design.
+pub fn as_it_stands(
+    goal: Goal,
+    free_weights: &FreeWeights,
+    hint: &[f64],
+    solver: &Solver,
+) -> Option<Vec<Rat>> {
+    let network = &goal.problem.network;
+    let is_large = loads_read(goal) * network.nodes.len() * network.links.len() > NEIGHBOURHOOD_SIZE;
+    let has_no_aim = goal.formula.terms.constant(goal.term).is_some();
+    let is_whole = free_weights.groups.iter().all(|group| group.is_whole);
+    (is_whole && solver.hints && (is_large || has_no_aim))
+        .then(|| hint.iter().map(|&value| rounded(value, 15)).collect())
 }
 
 /// The best hole values in a random neighbourhood of `centre`, with the smallest weights or changes among equals.
@@ -43,7 +72,8 @@ pub fn search(
         .collect();
     rand::seq::SliceRandom::shuffle(&mut free[..], rng);
     free.truncate(reach.groups);
-    let mut expanded = encode::expand(goal, free_weights.neighbourhood(centre, &free, reach.distance));
+    let mut expanded =
+        encode::expand(goal, free_weights.neighbourhood(centre, &free, reach.distance), &solver.budget)?;
     let weights = free.iter().map(|&at| &free_weights.groups[at]).filter(|group| !group.links.is_empty());
     let network = &goal.problem.network;
     let weights: Vec<_> = weights
@@ -66,7 +96,7 @@ pub fn search(
     holes.truncate(goal.formula.holes.len());
     // A query that was stopped may offer less than the centre itself.
     let at_centre = super::anneal::Annealer::new(goal, free_weights, &[]).score(centre);
-    let value = crate::base::rational::RatExt::float(&value);
+    let value = value.float();
     (reach.groups == 0 || at_centre.violation > 0.0 || value >= at_centre.value - 1e-9 * value.abs())
         .then_some(holes)
 }
@@ -81,7 +111,7 @@ pub fn ray(goal: Goal, free_weights: &FreeWeights, design: &[Rat], solver: &Solv
         holes[at] = Hole::between(holes[at].sort, design[at].clone(), design[at].clone());
     }
     let count = holes.len();
-    let expanded = encode::expand(goal, holes);
+    let expanded = encode::expand(goal, holes, &solver.budget)?;
     let mut optimum = Optimum::default();
     mixed::prove(
         Goal { formula: &expanded.formula, conditions: &expanded.conditions, term: expanded.goal, ..goal },

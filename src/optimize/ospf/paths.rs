@@ -25,7 +25,7 @@ use crate::problem::paths::{PathClash, Paths, Step, Walk};
 use crate::problem::relaxation::Relaxation;
 use crate::problem::term::{Id, Term};
 use crate::solver::Solver;
-use crate::solver::highs::Hinter;
+use crate::solver::highs::{Attempt, Hinter};
 
 pub enum Finding {
     /// Hole values near today's that meet the requirements, though the weights may be fractions.
@@ -101,10 +101,10 @@ impl Program {
     fn maximize(&mut self, cost: &Linear, solver: &Solver) -> Option<(Vec<f64>, Vec<f64>)> {
         if let Some(hinter) = &mut self.hinter {
             hinter.add_rows(&self.lp);
-            return hinter.maximize(cost, &solver.budget).map(|hint| (hint.columns, hint.multipliers));
+            return hinter.maximize(cost, &solver.budget).hint().map(|hint| (hint.columns, hint.multipliers));
         }
         let Solved::Optimal(columns, Some(proof)) =
-            lp::maximize(&self.lp, cost, None, Need::Certificate, solver)
+            lp::maximize(&self.lp, cost, &Attempt::Failed, Need::Certificate, solver)
         else {
             return None;
         };
@@ -223,7 +223,7 @@ impl Search<'_> {
         for walk in &self.walks {
             lp.at_most_zero(self.walker.excess(walk));
         }
-        Program { hinter: self.solver.relaxer(&lp), lp, origins, first_walk, misses, cost }
+        Program { hinter: self.solver.hinter(&lp), lp, origins, first_walk, misses, cost }
     }
 
     /// Solves until no walk is shorter than its distance. Gives the solution, and the same with the true distances.

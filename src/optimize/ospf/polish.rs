@@ -69,7 +69,7 @@ impl Annealer<'_> {
         let mut best = (start.to_vec(), changes(start));
         let (first, time) = (self.work(), budget.remaining());
         let mut heat = 0.0;
-        for moves in (0_u64..).take_while(|_| !movable.is_empty()) {
+        for moves in (0_u64..).take_while(|_| !movable.is_empty() && !budget.is_spent()) {
             if moves.is_multiple_of(32) {
                 let progress = self.progress(first, work, time, budget) + (200 * moves) as f64 / work as f64;
                 if progress >= 1.0 {

@@ -10,12 +10,12 @@ use super::{encode, flow_bound};
 use crate::base::budget::Budget;
 use crate::base::lanes::LANES;
 use crate::base::random::{self, Rng, Stream};
+use crate::base::rational::simplest_near;
 use crate::base::rational::{Rat, RatExt};
-use crate::base::rational::{rounded, simplest_near};
 use crate::optimize::goal::Bound;
 use crate::optimize::goal::{Goal, Optimum};
 use crate::optimize::omt::{self, Task};
-use crate::optimize::tuning::{CHANGE_WORK, NEIGHBOURHOOD_SIZE, REALISING_GRACE, WHOLE_PATHS_SIZE};
+use crate::optimize::tuning::{CHANGE_WORK, WHOLE_PATHS_SIZE};
 use crate::optimize::tuning::{
     FIRST_LOOK, FULL_SEARCH, UNHINTED_STEPS, WHOLE_ROUTING_RLIMIT, WHOLE_ROUTING_SIZE,
 };
@@ -63,10 +63,9 @@ impl Run<'_> {
         let goal = self.goal;
         let solver = self.solver;
         let network = &self.goal.problem.network;
-        let (mut loads, mut trees) = (Vec::new(), Vec::new());
+        let mut trees = Vec::new();
         for (_, term) in goal.formula.terms.reachable(goal.conditions.iter().copied().chain([goal.term])) {
             match *term {
-                Term::Load { routing, matrix, .. } => loads.push((routing, matrix)),
                 Term::Distance { routing, to, .. } | Term::Delay { routing, to, .. } => {
                     trees.push((routing, to))
                 }
@@ -76,7 +75,7 @@ impl Run<'_> {
                 _ => {}
             }
         }
-        self.loaded = loads.into_iter().unique().count();
+        self.loaded = neighbourhood::loads_read(goal);
         let size = network.nodes.len() * network.links.len();
         let is_small = self.loaded * size <= WHOLE_ROUTING_SIZE
             && trees.into_iter().unique().count() * network.links.len() <= WHOLE_PATHS_SIZE;
@@ -169,24 +168,26 @@ impl Run<'_> {
 
     /// Where there are too many routings to price them all, prices those that hold the best weights back.
     fn bound_critical_routings(&mut self) {
-        if self.optimum.is_settled() || self.loaded <= flow_bound::most_priced(&self.goal.problem.network) {
+        if self.optimum.is_settled()
+            || self.solver.budget.is_spent()
+            || self.loaded <= flow_bound::most_priced(&self.goal.problem.network)
+        {
             return;
         }
         let mut annealer = Annealer::new(self.goal, &self.free_weights, &[]);
         annealer.score(&self.hint);
         let solver = self.solver.within(self.before_realising(0.6));
         let found = flow_bound::flow_bound(self.goal, &annealer.rank_routings(), &solver);
-        let old = self.optimum.bound.clone();
-        self.optimum.tighten(found.bound);
-        if self.optimum.bound != old {
-            self.optimum.evidence = found.evidence;
-        }
+        self.optimum.tighten(found.bound, found.evidence);
     }
 
     /// Takes back as many changes from today's weights as cost nothing.
     fn keep_todays(&mut self, work: u64) {
         let Some((holes, _)) = &self.optimum.best else { return };
         let (start, budget) = (floats(holes), self.before_realising(0.9));
+        if budget.is_spent() {
+            return;
+        }
         let today = self.free_weights.starts(&self.goal.problem.network).swap_remove(0);
         let rngs = (0..LANES).map(|_| random::fork(&mut self.rng)).collect();
         let found = self.solver.lanes().each(rngs, |mut rng| {
@@ -227,6 +228,9 @@ impl Run<'_> {
     }
 
     fn search(&mut self, work: u64, budget: &Budget) {
+        if budget.is_spent() {
+            return;
+        }
         let goal = self.goal;
         let free_weights = &self.free_weights;
         let rngs = (0..LANES).map(|_| random::fork(&mut self.rng)).collect();
@@ -241,23 +245,16 @@ impl Run<'_> {
 
     /// Has Z3 turn a hint into a design, repairing it if it must. Weights are made small unless today's are to be kept.
     fn realise(&mut self, hint: Vec<f64>) {
-        let network = &self.goal.problem.network;
-        let solver = &self.solver.within(self.solver.budget.grace(REALISING_GRACE));
-        let centre = if solver.hints && !self.keeps_todays() {
+        let solver = &self.solver.within(self.solver.budget.grace());
+        let centre = if solver.hints && !self.keeps_todays() && !self.solver.budget.is_spent() {
             Annealer::new(self.goal, &self.free_weights, &[]).shrink(&hint, &solver.budget.share(0.3))
         } else {
             hint.clone()
         };
         let began = Instant::now();
-        // Writing out a neighbourhood of so many routings takes longer than it could repay.
-        let is_large = self.loaded * network.nodes.len() * network.links.len() > NEIGHBOURHOOD_SIZE;
-        let is_whole = self.free_weights.groups.iter().all(|group| group.is_whole);
         let mut own = Optimum::default();
-        if is_whole
-            && solver.hints
-            && (is_large || self.goal.formula.terms.constant(self.goal.term).is_some())
-        {
-            own.offer(self.goal, centre.iter().map(|&value| rounded(value, 15)).collect());
+        if let Some(holes) = neighbourhood::as_it_stands(self.goal, &self.free_weights, &centre, solver) {
+            own.offer(self.goal, holes);
         }
         for reach in [Reach::NEAR, Reach::FIXED, Reach::WIDE, Reach::WIDE] {
             if own.best.is_some() || solver.budget.is_spent() {
@@ -313,10 +310,10 @@ impl Run<'_> {
         }
         let conditions: Vec<Id> =
             self.goal.conditions.iter().copied().filter(|condition| !on_loads[condition.index()]).collect();
-        let expanded = encode::expand(
-            Goal { conditions: &conditions, term: Id::ZERO, ..self.goal },
-            self.goal.formula.holes.clone(),
-        );
+        let goal = Goal { conditions: &conditions, term: Id::ZERO, ..self.goal };
+        let Some(expanded) = encode::expand(goal, goal.formula.holes.clone(), &self.solver.budget) else {
+            return;
+        };
         let task = Task {
             rlimit: Some(WHOLE_ROUTING_RLIMIT / 20),
             ..Task::new(&expanded.formula, &expanded.conditions, expanded.goal)
@@ -324,7 +321,7 @@ impl Run<'_> {
         let found = omt::maximize(task, &self.solver.within(self.solver.budget.share(0.3)));
         match found.best {
             Some((holes, _)) => self.realise(floats(&holes[..self.goal.formula.holes.len()])),
-            None if found.bound == Bound::Infeasible => self.optimum.tighten(Bound::Infeasible),
+            None if found.bound == Bound::Infeasible => self.optimum.tighten(Bound::Infeasible, None),
             None => {}
         }
     }
@@ -340,7 +337,7 @@ impl Run<'_> {
             if self.optimum.is_settled() || solver.budget.is_spent() {
                 return;
             }
-            let expanded = encode::expand(goal, holes);
+            let Some(expanded) = encode::expand(goal, holes, &solver.budget) else { return };
             let rlimit = solver.budget.remaining().is_none().then_some(WHOLE_ROUTING_RLIMIT);
             let task = Task {
                 to_beat: self.optimum.value(),
@@ -357,7 +354,7 @@ impl Run<'_> {
             if found.bound == Bound::Unknown {
                 return;
             }
-            self.optimum.tighten(found.bound);
+            self.optimum.tighten(found.bound, None);
         }
     }
 
@@ -386,17 +383,22 @@ fn search_from(
     let is_check = goal.formula.terms.constant(goal.term).is_some();
     let mut scored: Vec<(&Vec<f64>, Score)> = Vec::new();
     for start in starts {
+        if !scored.is_empty() && budget.is_spent() {
+            break;
+        }
         let score = annealer.score(start);
         if is_check && score.violation == 0.0 {
             return (start.clone(), score);
         }
         scored.push((start, score));
     }
-    let (start, _) = scored
+    let (start, score) = scored
         .into_iter()
         .reduce(|best, other| if other.1.beats(best.1) { other } else { best })
         .expect("there is a start");
-
-    let scale = annealer.scale(start, rng);
+    if budget.is_spent() {
+        return (start.clone(), score);
+    }
+    let scale = annealer.scale(start, budget, rng);
     annealer.anneal(start, scale, work, budget, rng, |_, _| {})
 }

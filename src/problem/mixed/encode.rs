@@ -16,8 +16,11 @@ use crate::problem::term::{Id, Sort, Term, Terms};
 /// The program that maximises `goal` where `conditions` hold. It is `None` if they route traffic.
 pub fn encode(formula: &Formula, conditions: &[Id], goal: Id, encoding: Encoding) -> Option<Mixed> {
     let is_tight = encoding == Encoding::Tight;
-    let (formula, conditions, goal) =
-        if is_tight { tighten(formula, conditions, goal) } else { (formula.clone(), conditions.to_vec(), goal) };
+    let (formula, conditions, goal) = if is_tight {
+        tighten(formula, conditions, goal)
+    } else {
+        (formula.clone(), conditions.to_vec(), goal)
+    };
     let terms = &formula.terms;
     let conjuncts = conjuncts(terms, &conditions);
     let pushes = pushes(terms, &conjuncts, goal);
@@ -130,7 +133,8 @@ impl Encoder<'_> {
             let short = |end: &Option<Rat>| i32::try_from(end.as_ref()?.to_i64()?).ok().map(i64::from);
             let Some((low, high)) = short(low).zip(short(high)) else { continue };
             let inside = values.into_iter().filter(|value| (low..=high).contains(value));
-            let starts: BTreeSet<i64> = inside.flat_map(|value| [value, value + 1]).chain([low, high + 1]).collect();
+            let starts: BTreeSet<i64> =
+                inside.flat_map(|value| [value, value + 1]).chain([low, high + 1]).collect();
             let (mut parts, mut least, mut most) = (Vec::new(), Vec::new(), Vec::new());
             for (&start, &next) in starts.iter().zip(starts.iter().skip(1)) {
                 let part = self.truth(Meaning::IsBetween(subject, start, next - 1), true);

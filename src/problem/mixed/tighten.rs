@@ -78,8 +78,11 @@ fn largest_step(target: &mut Terms, parts: &[Id], copies: &Copies) -> Option<Id>
         let Term::Ite(condition, then, otherwise) = target[inner] else { return None };
         let then = &shift + &by * target.constant(then)?;
         let otherwise = &shift + &by * target.constant(otherwise)?;
-        let (guard, high, low) =
-            if then > otherwise { (condition, then, otherwise) } else { (target.not(condition), otherwise, then) };
+        let (guard, high, low) = if then > otherwise {
+            (condition, then, otherwise)
+        } else {
+            (target.not(condition), otherwise, then)
+        };
         floor = floor.max(Some(low));
         steps.push((high, guard));
     }

@@ -1,19 +1,27 @@
 //! What stands in for HiGHS in a build without it.
 
-use super::hint::{Attempt, Branching, Hint, Standing};
+use super::hint::{Attempt, Branched, Branching, Standing};
 use crate::base::budget::Budget;
 use crate::problem::lp::{Linear, Lp};
+
+pub enum Brancher {}
+
+impl Brancher {
+    pub(super) fn new(_: &Lp, _: &[bool], _: &Linear) -> Option<Self> {
+        None
+    }
+
+    pub fn run(self, _: &Branching, _: &Budget) -> Option<Branched> {
+        match self {}
+    }
+}
 
 /// Without HiGHS there is never a hinter.
 pub enum Hinter {}
 
 impl Hinter {
-    pub(super) fn new(_: &Lp, _: Option<&[usize]>) -> Option<Self> {
+    pub(super) fn new(_: &Lp, _: &[usize]) -> Option<Self> {
         None
-    }
-
-    pub(super) fn branch(self, _: &Linear, _: &Branching, _: &Budget) -> Option<Vec<f64>> {
-        match self {}
     }
 
     pub fn start_from(&mut self, _: &[Standing]) {
@@ -32,7 +40,7 @@ impl Hinter {
         match *self {}
     }
 
-    pub fn maximize_alone(&mut self, _: &Linear, _: &Budget) -> Option<Hint> {
+    pub fn maximize_alone(&mut self, _: &Linear, _: &Budget) -> Attempt {
         match *self {}
     }
 
@@ -40,7 +48,7 @@ impl Hinter {
         match *self {}
     }
 
-    pub fn maximize(&mut self, _: &Linear, _: &Budget) -> Option<Hint> {
+    pub fn maximize(&mut self, _: &Linear, _: &Budget) -> Attempt {
         match *self {}
     }
 }

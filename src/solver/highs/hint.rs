@@ -17,7 +17,7 @@ pub struct Hint {
     pub basis: Vec<(Standing, f64)>,
 }
 
-/// What came of solving a linear program again within new ranges.
+/// What came of solving a linear program.
 #[cfg_attr(not(feature = "highs"), allow(dead_code))]
 pub enum Attempt {
     Optimal(Hint),
@@ -26,13 +26,24 @@ pub enum Attempt {
     Failed,
 }
 
-/// How hard HiGHS's own branch and bound tries.
+impl Attempt {
+    pub fn hint(self) -> Option<Hint> {
+        if let Self::Optimal(hint) = self { Some(hint) } else { None }
+    }
+}
+
+/// How HiGHS's own branch and bound goes about it.
 #[cfg_attr(not(feature = "highs"), allow(dead_code))]
 pub struct Branching<'a> {
-    /// A count, unlike a time limit, ends every run at the same place.
-    pub nodes: usize,
     /// Whether to use the heuristics and restarts that pay off on long searches, and take most of the time of a short one.
     pub is_long: bool,
     /// A solution to improve on.
     pub start: Option<&'a [f64]>,
+}
+
+/// The best solution that it found.
+pub struct Branched {
+    pub columns: Vec<f64>,
+    /// Whether it saw nothing better left.
+    pub is_finished: bool,
 }

@@ -4,31 +4,24 @@ use std::ffi::{CStr, c_char, c_int, c_void};
 
 use highs_sys::*;
 
-use super::dense_columns::DenseColumns;
-use super::hint::{Attempt, Branching, Hint, Standing};
+use super::hint::{Attempt, Hint, Standing};
 use super::scaling::{column_units, power_of_two};
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Work};
+use crate::base::rational::RatExt;
 use crate::problem::lp::{Linear, Lp, Row};
-use crate::solver::interior::{FloatLp, FloatRow, Point};
+use crate::solver::interior::{FloatLp, FloatRow, Point, is_worth_it};
 
 const DUAL_SIMPLEX: HighsInt = 1;
 const PRIMAL_SIMPLEX: HighsInt = 4;
-/// Below this many columns, presolve costs more than it saves.
-const WORTH_PRESOLVING: usize = 2000;
-/// From this many columns on, a cold simplex can stall for a long time among equally good vertices.
-const WORTH_INTERIOR_POINT: usize = 10_000;
-/// From this many rows and columns on, our own interior point method goes first.
-const WORTH_STRUCTURE: usize = 12_000;
 /// Crossover starts this near to the optimum, as a share of its value.
 const CROSSOVER_GAP: f64 = 1e-8;
 /// Pivots after which solving again within new ranges is given up.
 const MOST_PIVOTS: HighsInt = 200_000;
 
 pub struct Hinter {
-    highs: *mut c_void,
-    dense_columns: DenseColumns,
+    pub(super) highs: *mut c_void,
     is_scaled: bool,
-    column_units: Vec<f64>,
+    pub(super) column_units: Vec<f64>,
     row_units: Vec<f64>,
     /// Whether the last basis is still feasible, which the primal simplex can use.
     is_feasible: bool,
@@ -54,12 +47,11 @@ impl Drop for Hinter {
 
 // SAFETY, for the calls below: `self.highs` is alive, and every array is as long as the count passed with it.
 impl Hinter {
-    /// With `whole`, even if it is empty, every column stays as it is.
-    pub(super) fn new(lp: &Lp, whole: Option<&[usize]>) -> Option<Self> {
+    /// The columns `whole` must be integers.
+    pub(super) fn new(lp: &Lp, whole: &[usize]) -> Option<Self> {
         let units = column_units(lp);
         let mut hinter = Self {
             highs: unsafe { Highs_create() },
-            dense_columns: if whole.is_none() { DenseColumns::new(lp) } else { DenseColumns::none(lp) },
             is_scaled: units.is_some(),
             column_units: units.unwrap_or_else(|| vec![1.0; lp.columns.len()]),
             row_units: Vec::new(),
@@ -69,15 +61,11 @@ impl Hinter {
             copy: None,
             costs: Vec::new(),
         };
-        let whole = whole.unwrap_or_default();
         for &column in whole {
             hinter.column_units[column] = 1.0;
         }
         unsafe {
             Highs_setBoolOptionValue(hinter.highs, c"output_flag".as_ptr(), 0);
-            let presolve =
-                if lp.columns.len() >= WORTH_PRESOLVING || !whole.is_empty() { c"on" } else { c"off" };
-            Highs_setStringOptionValue(hinter.highs, c"presolve".as_ptr(), presolve.as_ptr());
             Highs_setDoubleOptionValue(hinter.highs, c"small_matrix_value".as_ptr(), 1e-12);
             // Tight, so that the basis is nearly always exactly optimal too.
             for tolerance in [c"primal_feasibility_tolerance", c"dual_feasibility_tolerance"] {
@@ -86,7 +74,7 @@ impl Hinter {
         }
         hinter.set(c"threads", 1);
         let scaled = |(column, unit): (usize, &f64)| {
-            let (low, high) = hinter.dense_columns.range(lp, column);
+            let (low, high) = lp.columns[column].float_range();
             (low / unit, high / unit)
         };
         let (lower, upper): (Vec<f64>, Vec<f64>) = hinter.column_units.iter().enumerate().map(scaled).unzip();
@@ -95,7 +83,7 @@ impl Hinter {
         for &column in whole {
             unsafe { Highs_changeColIntegrality(hinter.highs, column as HighsInt, kHighsVarTypeInteger) };
         }
-        let is_large = lp.columns.len() + lp.rows.len() >= WORTH_STRUCTURE && whole.is_empty();
+        let is_large = is_worth_it(lp.columns.len() + lp.rows.len()) && whole.is_empty();
         hinter.copy = is_large
             .then(|| FloatLp { ranges: lower.iter().copied().zip(upper).collect(), rows: Vec::new() });
         hinter.add_rows(lp);
@@ -114,7 +102,9 @@ impl Hinter {
         let mut columns = vec![];
         let mut values = vec![];
         for Row { form, is_equation } in &lp.rows[self.row_units.len()..] {
-            let (constant, parts) = self.dense_columns.rewrite(Some(self.row_units.len()), form);
+            let constant = form.constant.float();
+            let parts: Vec<(usize, f64)> =
+                form.parts.iter().map(|(column, by)| (*column, by.float())).collect();
             let start = values.len();
             starts.push(start as HighsInt);
             columns.extend(parts.iter().map(|(column, _)| *column as HighsInt));
@@ -182,8 +172,7 @@ impl Hinter {
             Standing::AtUpper => kHighsBasisStatusUpper,
         };
         if basis.len() == self.column_units.len() + self.row_units.len() {
-            let mut statuses: Vec<HighsInt> = basis.iter().map(status).collect();
-            self.dense_columns.trade(&mut statuses, self.column_units.len());
+            let statuses: Vec<HighsInt> = basis.iter().map(status).collect();
             let (columns, rows) = statuses.split_at(self.column_units.len());
             self.is_feasible =
                 unsafe { Highs_setBasis(self.highs, columns.as_ptr(), rows.as_ptr()) } == STATUS_OK;
@@ -192,9 +181,10 @@ impl Hinter {
     }
 
     /// An optimal basis, if HiGHS finds one in time.
-    pub fn maximize(&mut self, cost: &Linear, budget: &Budget) -> Option<Hint> {
-        if let Some(copy) = self.copy.take().filter(|_| !self.has_basis) {
-            self.set_cost(cost)?;
+    pub fn maximize(&mut self, cost: &Linear, budget: &Budget) -> Attempt {
+        if let Some(copy) = self.copy.take().filter(|_| !self.has_basis)
+            && self.set_cost(cost).is_some()
+        {
             self.has_basis = self.cross_over(&copy, budget).is_some();
         }
         self.maximize_alone(cost, budget)
@@ -245,15 +235,16 @@ impl Hinter {
     }
 
     /// The same with no help from us.
-    pub fn maximize_alone(&mut self, cost: &Linear, budget: &Budget) -> Option<Hint> {
+    pub fn maximize_alone(&mut self, cost: &Linear, budget: &Budget) -> Attempt {
         // Crossover leaves the interior point method with a basis too.
-        let is_cold_and_large = !self.has_basis && self.column_units.len() >= WORTH_INTERIOR_POINT;
+        let is_cold_and_large =
+            !self.has_basis && is_worth_it(self.column_units.len() + self.row_units.len());
         let method = if is_cold_and_large { c"ipx" } else { c"choose" };
         unsafe { Highs_setStringOptionValue(self.highs, c"solver".as_ptr(), method.as_ptr()) };
-        let cost_unit = self.set_cost(cost)?;
+        let Some(cost_unit) = self.set_cost(cost) else { return Attempt::Failed };
         self.solve(budget);
         self.has_basis |= self.is_feasible;
-        self.is_feasible.then(|| self.read(cost_unit))
+        self.outcome(cost_unit)
     }
 
     pub fn set_range(&mut self, column: usize, (low, high): (f64, f64)) {
@@ -271,6 +262,10 @@ impl Hinter {
         self.solve(budget);
         // Presolve would hide the multipliers that show a node to be empty.
         unsafe { Highs_setStringOptionValue(self.highs, c"presolve".as_ptr(), c"off".as_ptr()) };
+        self.outcome(cost_unit)
+    }
+
+    fn outcome(&mut self, cost_unit: f64) -> Attempt {
         if self.is_feasible {
             return Attempt::Optimal(self.read(cost_unit));
         }
@@ -283,51 +278,8 @@ impl Hinter {
         Attempt::Infeasible(ray.iter().zip(&self.row_units).map(|(by, unit)| -by / unit).collect())
     }
 
-    /// The best columns that branch and bound finds, optimal or not, unless there is no optimum to find.
-    pub(super) fn branch(
-        mut self,
-        cost: &Linear,
-        branching: &Branching,
-        budget: &Budget,
-    ) -> Option<Vec<f64>> {
-        self.set(c"mip_max_nodes", branching.nodes.min(HighsInt::MAX as usize) as HighsInt);
-        let cost_unit = self.set_cost(cost)?;
-        unsafe {
-            for slow in [
-                c"mip_allow_restart",
-                c"mip_heuristic_run_rins",
-                c"mip_heuristic_run_rens",
-                c"mip_heuristic_run_root_reduced_cost",
-                c"mip_heuristic_run_feasibility_jump",
-            ] {
-                Highs_setBoolOptionValue(self.highs, slow.as_ptr(), branching.is_long.into());
-            }
-            if let Some(start) = branching.start.filter(|start| start.len() == self.column_units.len()) {
-                let start: Vec<f64> =
-                    start.iter().zip(&self.column_units).map(|(value, unit)| value / unit).collect();
-                let none = std::ptr::null();
-                Highs_setSolution(self.highs, start.as_ptr(), none, none, none);
-            }
-            // Its searches within the search do not hear the interrupt.
-            if let Some(left) = budget.remaining() {
-                Highs_setDoubleOptionValue(self.highs, c"time_limit".as_ptr(), left.as_secs_f64());
-            }
-            Highs_setDoubleOptionValue(self.highs, c"mip_rel_gap".as_ptr(), 1e-7);
-            Highs_setDoubleOptionValue(self.highs, c"mip_feasibility_tolerance".as_ptr(), 1e-7);
-        }
-        self.solve(budget);
-        let mut found = 0;
-        let status = unsafe {
-            Highs_getIntInfoValue(self.highs, c"primal_solution_status".as_ptr(), &raw mut found);
-            Highs_getModelStatus(self.highs)
-        };
-        let is_unbounded =
-            [kHighsModelStatusUnbounded, kHighsModelStatusUnboundedOrInfeasible].contains(&status);
-        (found == kHighsSolutionStatusFeasible && !is_unbounded).then(|| self.read(cost_unit).columns)
-    }
-
     /// Gives the unit that the cost was stated in.
-    fn set_cost(&mut self, cost: &Linear) -> Option<f64> {
+    pub(super) fn set_cost(&mut self, cost: &Linear) -> Option<f64> {
         let columns = self.column_units.len();
         let rows = self.row_units.len();
         // HiGHS refuses numbers that are too large, which would leave its arrays shorter than ours.
@@ -337,8 +289,8 @@ impl Hinter {
             return None;
         }
         let mut costs = vec![0.0; columns];
-        for (column, by) in self.dense_columns.rewrite(None, cost).1 {
-            costs[column] = -by * self.column_units[column];
+        for (column, by) in &cost.parts {
+            costs[*column] = -by.float() * self.column_units[*column];
         }
         let cost_unit =
             power_of_two(costs.iter().fold(0.0, |largest: f64, cost| largest.max(cost.abs())) / 16.0);
@@ -350,12 +302,17 @@ impl Hinter {
         self.cost_unit
     }
 
+    pub(super) fn count(&self, info: &CStr) -> Work {
+        let mut count = 0;
+        unsafe { Highs_getIntInfoValue(self.highs, info.as_ptr(), &raw mut count) };
+        count.max(0) as Work
+    }
+
     fn solve(&mut self, budget: &Budget) {
         self.set(c"simplex_strategy", if self.is_feasible { PRIMAL_SIMPLEX } else { DUAL_SIMPLEX });
         self.is_feasible = unsafe {
             Highs_setCallback(self.highs, Some(interrupt), std::ptr::from_ref(budget).cast_mut().cast());
-            let events =
-                [kHighsCallbackSimplexInterrupt, kHighsCallbackIpmInterrupt, kHighsCallbackMipInterrupt];
+            let events = [kHighsCallbackSimplexInterrupt, kHighsCallbackIpmInterrupt];
             for event in events {
                 _ = Highs_startCallback(self.highs, event);
             }
@@ -365,9 +322,22 @@ impl Hinter {
             }
             Highs_getModelStatus(self.highs) == MODEL_STATUS_OPTIMAL
         };
+        budget.charge(self.work());
     }
 
-    fn read(&self, cost_unit: f64) -> Hint {
+    /// What the last solve took. The weights were fitted to the times of the corpus's programs.
+    fn work(&self) -> Work {
+        let shape =
+            unsafe { [Highs_getNumRow(self.highs), Highs_getNumCol(self.highs), Highs_getNumNz(self.highs)] };
+        let [rows, columns, entries] = shape.map(|count| count as Work);
+        let pivots = self.count(c"simplex_iteration_count") + self.count(c"crossover_iteration_count");
+        let steps = self.count(c"ipm_iteration_count");
+        80 + (rows + columns + entries) / 5
+            + pivots * (15 + rows / 100 + entries / 1500)
+            + steps * entries / 3
+    }
+
+    pub(super) fn read(&self, cost_unit: f64) -> Hint {
         let columns = self.column_units.len();
         let rows = self.row_units.len();
         let mut values = vec![0.0; columns + rows];
@@ -385,7 +355,7 @@ impl Hinter {
             _ if status == kHighsBasisStatusUpper => Standing::AtUpper,
             _ => Standing::AtLower,
         };
-        let mut hint = Hint {
+        Hint {
             columns: values.iter().zip(&self.column_units).map(|(value, unit)| value * unit).collect(),
             multipliers: duals[columns..]
                 .iter()
@@ -393,10 +363,7 @@ impl Hinter {
                 .map(|(dual, unit)| -dual * cost_unit / unit)
                 .collect(),
             basis: statuses.into_iter().map(standing).zip(duals.iter().map(|dual| dual.abs())).collect(),
-        };
-        self.dense_columns
-            .restore(&mut hint, |column| -duals[column] * cost_unit / self.column_units[column]);
-        hint
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 #[cfg(not(feature = "highs"))]
 mod absent;
 #[cfg(feature = "highs")]
-mod dense_columns;
+mod brancher;
 mod hint;
 #[cfg(feature = "highs")]
 mod instance;
@@ -13,27 +13,26 @@ mod scaling;
 use super::handle::Solver;
 use crate::problem::lp::{Linear, Lp};
 #[cfg(not(feature = "highs"))]
-pub use absent::Hinter;
-pub use hint::{Attempt, Branching, Hint, Standing};
+pub use absent::{Brancher, Hinter};
+#[cfg(feature = "highs")]
+pub use brancher::Brancher;
+pub use hint::{Attempt, Branched, Branching, Hint, Standing};
 #[cfg(feature = "highs")]
 pub use instance::Hinter;
 
 impl Solver {
     /// A floating-point copy of `lp`, unless hints are off or HiGHS is not built in.
     pub fn hinter(&self, lp: &Lp) -> Option<Hinter> {
-        if self.has_highs() { Hinter::new(lp, None) } else { None }
+        if self.has_highs() { Hinter::new(lp, &[]) } else { None }
     }
 
-    /// The same for a program whose columns' ranges will change.
-    pub fn relaxer(&self, lp: &Lp) -> Option<Hinter> {
-        if self.has_highs() { Hinter::new(lp, Some(&[])) } else { None }
+    /// One cold solve of `lp`.
+    pub fn attempt(&self, lp: &Lp, cost: &Linear) -> Attempt {
+        self.hinter(lp).map_or(Attempt::Failed, |mut hinter| hinter.maximize(cost, &self.budget))
     }
 
-    /// The best solution that HiGHS finds in which the columns `whole` are integers.
-    pub fn branch(&self, lp: &Lp, whole: &[usize], cost: &Linear, branching: &Branching) -> Option<Vec<f64>> {
-        if !self.has_highs() {
-            return None;
-        }
-        Hinter::new(lp, Some(whole))?.branch(cost, branching, &self.budget)
+    /// HiGHS's own search for the best solution in which some columns are integers.
+    pub fn brancher(&self, lp: &Lp, is_whole: &[bool], cost: &Linear) -> Option<Brancher> {
+        if self.has_highs() { Brancher::new(lp, is_whole, cost) } else { None }
     }
 }

@@ -4,7 +4,7 @@
 
 use super::blocks::{Factors, Structure};
 use super::program::FloatLp;
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Work};
 
 const MOST_STEPS: usize = 150;
 /// Keeps Newton's system definite.
@@ -91,7 +91,9 @@ impl Interior {
         let mut factors = Factors::default();
         let mut at = self.start(&cost, &limits, &mut factors);
         let mut regularisation = REGULARISATION;
+        let entries: usize = self.lp.rows.iter().map(|row| row.parts.len()).sum();
         for steps in (0..MOST_STEPS).take_while(|_| !budget.is_spent()) {
+            budget.charge((limits.len() + entries) as Work / 8);
             let mut primal = limits.clone();
             advance(&mut primal, &self.constraints(&at.columns), -1.0);
             advance(&mut primal, &at.slacks, -1.0);

@@ -8,3 +8,9 @@ mod program;
 
 pub use mehrotra::Point;
 pub use program::{FloatLp, FloatRow};
+
+/// Whether a program with this many rows and columns goes to an interior point method first. There a cold simplex can stall
+/// among equally good vertices, and a try that showed so would take about as long as the whole solve.
+pub fn is_worth_it(rows_and_columns: usize) -> bool {
+    rows_and_columns >= 12_000
+}

@@ -4,10 +4,11 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use z3::ast::{Ast, Dynamic};
-use z3::{Context, Optimize, Params, SatResult};
+use z3::{Context, Optimize, Params, SatResult, Statistics, StatisticsValue};
 
 use super::encode::{Encoding, numeral};
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Work};
+use crate::base::lanes::LANES;
 use crate::base::rational::Rat;
 use crate::problem::Formula;
 use crate::problem::term::Id;
@@ -15,6 +16,24 @@ use crate::solver::handle::Solver;
 
 /// The limit of a query that names none: some minutes.
 const MOST_STEPS: u32 = 2_000_000_000;
+/// Z3 takes about this many of its own steps for each unit of work.
+const STEPS_PER_WORK: Work = 3;
+/// What setting up a query costs.
+const QUERY: Work = 2000;
+
+/// The limit in Z3's own steps that stands for `work`.
+pub fn rlimit_for(work: Work) -> u32 {
+    work.saturating_mul(STEPS_PER_WORK).clamp(1, MOST_STEPS.into()) as u32
+}
+
+/// The steps that this thread's Z3 has taken so far.
+fn steps(statistics: &Statistics) -> Work {
+    match statistics.value("rlimit count") {
+        Some(StatisticsValue::UInt(count)) => count.into(),
+        Some(StatisticsValue::Double(count)) => count as Work,
+        None => 0,
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct SmtQuery<'a> {
@@ -62,10 +81,14 @@ impl Outcome {
 }
 
 impl Solver {
-    /// Z3 takes a hundredth of a second to start on a thread. This has it do so on `lanes` of them meanwhile.
-    pub fn warm_up(&self, lanes: usize) {
-        configure();
-        self.lanes().begin(lanes, || drop(Context::thread_local()));
+    /// Z3 takes a hundredth of a second to start on a thread. This has it do so on every lane meanwhile.
+    pub fn warm_up(&self) {
+        self.lanes().begin(LANES, start);
+    }
+
+    /// The same where only one lane will ask Z3.
+    pub fn warm_up_one(&self) {
+        self.lanes().begin(1, start);
     }
 
     /// A Z3 Optimize query.
@@ -92,7 +115,10 @@ impl Solver {
             }
             self.emit(true, || format!("{optimize}"));
             optimize.set_params(&limits(query.rlimit));
+            let before = steps(&optimize.get_statistics());
             let result = interruptible(&self.budget, || optimize.check(&[]));
+            self.budget
+                .charge(QUERY + steps(&optimize.get_statistics()).saturating_sub(before) / STEPS_PER_WORK);
             let model = || optimize.get_model().and_then(|model| encoding.read(&model));
             let has_bound = query.soft.is_empty() && !query.goals.is_empty();
             match result {
@@ -143,7 +169,11 @@ impl Solver {
                 false => format!("{solver}(check-sat-assuming ({}))\n", itertools::join(&labels, " ")),
             });
             solver.set_params(&limits(query.rlimit));
-            match interruptible(&self.budget, || solver.check_assumptions(&labels)) {
+            let before = steps(&solver.get_statistics());
+            let result = interruptible(&self.budget, || solver.check_assumptions(&labels));
+            self.budget
+                .charge(QUERY + steps(&solver.get_statistics()).saturating_sub(before) / STEPS_PER_WORK);
+            match result {
                 SatResult::Unsat => {
                     let core = solver
                         .get_unsat_core()
@@ -162,6 +192,11 @@ impl Solver {
             }
         })
     }
+}
+
+fn start() {
+    configure();
+    drop(Context::thread_local());
 }
 
 fn limits(rlimit: Option<u32>) -> Params {

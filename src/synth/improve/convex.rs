@@ -1,4 +1,4 @@
-//! Improve for convex problems. Their size decides the [`Method`].
+//! Improve for convex problems. What they would cost Z3 decides the [`Method`].
 //!
 //! Z3 slows down sharply when an objective's bends meet a thousand holes. So a larger problem is asked only
 //! for the best design in a straight direction of metric space. Each such *probe* gives a design, and a
@@ -7,15 +7,18 @@
 
 use std::sync::Arc;
 
-use super::engine::{Candidate, Effort, Engine, best_for, undominated};
+use super::engine::{Candidate, Engine, best_among, undominated};
 use super::half_space::HalfSpace;
 use super::mixture::{Estimate, Mixture, on_grid};
+use super::pace::Ration;
 use super::prober::Prober;
 use super::whole;
+use crate::base::budget::Work;
 use crate::base::lanes::LANES;
 use crate::base::random::Rng;
 use crate::base::rational::{Rat, RatExt, rounded};
 use crate::optimize::lp::{self, Need};
+use crate::optimize::tuning::Z3_TRY;
 use crate::problem::evidence::Evidence;
 use crate::problem::lp::{Linear, Lp};
 use crate::problem::objective::{Objective, Range};
@@ -23,7 +26,7 @@ use crate::problem::relaxation::Relaxation;
 use crate::problem::term::Sort;
 use crate::problem::{Design, Hole, Problem};
 use crate::solver::Solver;
-use crate::synth::tuning::{LARGE_PROGRAM, SPARE_ROUNDS, WHOLE_DIGITS, WHOLE_WORK, Z3_PROBES_WORK};
+use crate::synth::tuning::{BENDS, PROBES_AT_ONCE, WHOLE_DIGITS};
 
 /// How much of a query Z3 is left to decide.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -36,19 +39,9 @@ enum Method {
     HintedProbes,
 }
 
-/// How far one call searches.
-struct Ration {
-    rounds: usize,
-    probes_per_round: usize,
-    /// The gap that is not worth a probe, as a share of the ranges.
-    tolerance: f64,
-}
-
 pub struct Convex {
     problem: Arc<Problem>,
     method: Method,
-    /// How many more questions may have twice as many whole queries.
-    spare_rounds: usize,
     prober: Prober,
     ranges: Vec<Range>,
     known: Vec<Arc<Design>>,
@@ -61,23 +54,20 @@ impl Convex {
     pub fn new(problem: Arc<Problem>, solver: &Solver) -> Option<Self> {
         let (lp, forms) = convex_form(&problem)?;
         lp::warn_if_slow(&lp, solver);
-        // Each further metric takes about as many queries again.
-        let work = lp::z3_work(&lp) * forms.len();
-        log::debug!("Z3's work on this convex problem would be {work}");
-        let method = if solver.is_narrowed() && solver.has_highs() {
+        // Z3 keeps the problem if it can find a lane's share of the anchors with the work of its try.
+        let price = lp::z3_price(&lp) * forms.len() as Work / LANES as Work;
+        log::debug!("Z3's price for this convex problem is {price}");
+        let method = if solver.has_highs() && (solver.is_narrowed() || price > Z3_TRY) {
             Method::HintedProbes
-        } else if work <= WHOLE_WORK {
+        } else if price * BENDS <= Z3_TRY {
             Method::Whole
-        } else if work <= Z3_PROBES_WORK || !solver.has_highs() {
-            Method::Probes
         } else {
-            Method::HintedProbes
+            Method::Probes
         };
         Some(Self {
             prober: Prober::new(problem.clone(), lp, forms, method == Method::HintedProbes, solver),
             problem,
             method,
-            spare_rounds: if 2 * work <= WHOLE_WORK { SPARE_ROUNDS } else { 0 },
             ranges: Vec::new(),
             known: Vec::new(),
             points: Vec::new(),
@@ -105,26 +95,8 @@ impl Convex {
         for design in found.into_iter().flatten() {
             self.keep(design);
         }
-        let points: Vec<Vec<f64>> = self.known.iter().map(|design| design.point()).collect();
-        let best = |objective| best_for(&undominated(objective, &self.problem, &self.ranges), &points);
-        objectives.iter().map(|objective| Candidate::of(self.known[best(objective)].clone())).collect()
-    }
-
-    fn ration(&self, effort: Effort) -> Ration {
-        let is_slow = self.method == Method::Probes || self.prober.lp.entries() > LARGE_PROGRAM;
-        let (rounds, probes_per_round, tolerance) = match effort {
-            Effort::Known | Effort::Glance => (0, 0, 0.0),
-            // These have time for one round before a question, and Z3 alone is not left out of it.
-            Effort::Question if self.is_slow() || self.method == Method::Probes => (0, 0, 0.0),
-            Effort::Shown if self.method == Method::Probes => (1, LANES, -1.0),
-            Effort::Question if is_slow => (1, LANES, 1e-2),
-            Effort::Question => (1, 2 * LANES, 5e-4),
-            Effort::Shown | Effort::Bound if is_slow => (1, LANES, 5e-4),
-            Effort::Shown | Effort::Bound => (3, LANES, 1e-5),
-            Effort::Thorough if is_slow => (8, 4 * LANES, 2e-4),
-            Effort::Thorough => (12, 8 * LANES, 2e-5),
-        };
-        Ration { rounds, probes_per_round, tolerance }
+        let best = |objective| best_among(&undominated(objective, &self.problem, &self.ranges), &self.known);
+        objectives.iter().filter_map(best).cloned().map(Candidate::of).collect()
     }
 
     fn program(&self, mix: Vec<(Rat, usize)>) -> Candidate {
@@ -158,8 +130,15 @@ impl Convex {
         length.is_normal().then(|| direction.iter().map(|slope| slope / length).collect())
     }
 
-    /// Probes where the half-spaces leave most room beyond the estimates. It is false if none leaves enough.
-    fn probe_gaps(&mut self, estimates: &[Estimate], tolerance: f64, most: usize, solver: &Solver) -> bool {
+    /// Probes where the half-spaces leave most room beyond the estimates. It is false if none leaves enough, or the ration is used up.
+    fn probe_gaps(&mut self, estimates: &[Estimate], ration: &mut Ration, solver: &Solver) -> bool {
+        let most = ration.searches.min(PROBES_AT_ONCE);
+        // Unhinted probes are dear, and the only queries that Z3 gets. So they are made just when a design is to be shown.
+        let is_unhinted = self.method == Method::Probes && !ration.needs_bounds;
+        if most == 0 || (is_unhinted && ration.is_rough) {
+            return false;
+        }
+        let tolerance = if is_unhinted { -1.0 } else { ration.tolerance };
         let mut outer = Lp { columns: vec![Hole::free(Sort::Real); self.ranges.len()], rows: Vec::new() };
         for (half_space, _) in self.prober.half_spaces() {
             outer.at_most_zero(half_space.in_units(&self.ranges));
@@ -200,7 +179,9 @@ impl Convex {
         };
         let mut directions: Vec<Vec<Rat>> = chosen.iter().map(weights).collect();
         directions.retain(|weights| !self.prober.has_probed(weights));
-        let found: Vec<Arc<Design>> = self.prober.probe(&directions, solver).into_iter().flatten().collect();
+        ration.searches = ration.searches.saturating_sub(directions.len().next_multiple_of(LANES));
+        let found = ration.counted(directions.len(), solver, |solver| self.prober.probe(&directions, solver));
+        let found: Vec<Arc<Design>> = found.into_iter().flatten().collect();
         let has_probed = !found.is_empty();
         for design in found {
             self.keep(design);
@@ -239,50 +220,43 @@ impl Engine for Convex {
     fn improve(
         &mut self,
         objectives: &[Objective],
-        effort: Effort,
+        ration: &mut Ration,
         _: &mut Rng,
         solver: &Solver,
     ) -> Vec<Candidate> {
         let mixtures: Vec<Mixture> =
             objectives.iter().map(|objective| Mixture::new(objective, &self.ranges)).collect();
-        if effort == Effort::Known {
-            return solver
-                .lanes()
-                .map(&mixtures, |mixture| self.program(mixture.estimate(&self.points, solver).rough_mix()));
-        }
-        if self.method == Method::Whole && !matches!(effort, Effort::Bound | Effort::Thorough) {
-            // Of a large batch only the first get a query, and the others choose among the designs so far.
-            let is_small_batch = effort != Effort::Glance && objectives.len() <= 2 * LANES;
-            let has_spare = effort == Effort::Question && self.spare_rounds > 0;
-            self.spare_rounds -= usize::from(has_spare);
-            let asked = objectives.len().min(if is_small_batch || has_spare { 2 * LANES } else { LANES });
-            let mut programs = self.improve_whole(&objectives[..asked], &mixtures, solver);
-            programs.extend(solver.lanes().map(&mixtures[asked..], |mixture| {
-                self.program(mixture.estimate(&self.points, solver).rough_mix())
-            }));
+        let estimate = |mixtures: &[Mixture], points: &[Vec<Rat>]| {
+            solver.lanes().map(mixtures, |mixture| mixture.estimate(points, solver))
+        };
+        if self.method == Method::Whole && !ration.needs_bounds {
+            // Only the first get a query, and the others choose among the designs so far.
+            let asked = objectives.len().min(ration.searches);
+            let mut programs = ration
+                .counted(asked, solver, |solver| self.improve_whole(&objectives[..asked], &mixtures, solver));
+            let others = estimate(&mixtures[asked..], &self.points);
+            programs.extend(others.iter().map(|estimate| self.program(estimate.rough_mix())));
             return programs;
         }
-        let Ration { rounds, probes_per_round, tolerance } = self.ration(effort);
-        let estimate =
-            |points: &[Vec<Rat>]| solver.lanes().map(&mixtures, |mixture| mixture.estimate(points, solver));
-        let mut estimates = estimate(&self.points);
-        for _ in 0..rounds {
-            if !self.probe_gaps(&estimates, tolerance, probes_per_round, solver) {
-                break;
-            }
-            estimates = estimate(&self.points);
+        let mut estimates = estimate(&mixtures, &self.points);
+        while self.probe_gaps(&estimates, ration, solver) {
+            estimates = estimate(&mixtures, &self.points);
         }
         // Where the probes are hinted and may be none, the last word on a mixture that may be shown is Z3's.
         let is_hinted = self.method == Method::HintedProbes;
-        let asked = if matches!(effort, Effort::Glance | Effort::Question) { LANES } else { usize::MAX };
         let solver = &if is_hinted { solver.narrowed() } else { solver.clone() };
         let tasks: Vec<_> = mixtures.iter().zip(&estimates).enumerate().collect();
         solver.lanes().map(&tasks, |&(at, (mixture, estimate))| {
-            if (is_hinted && at < asked) || !estimate.is_concave() {
-                self.program(mixture.improve(&self.points, estimate, solver))
+            let is_exact = if estimate.is_concave() {
+                is_hinted && at < ration.exact_mixtures
             } else {
-                self.program(estimate.rough_mix())
-            }
+                ration.exact_mixtures > 0
+            };
+            self.program(if is_exact {
+                mixture.improve(&self.points, estimate, solver)
+            } else {
+                estimate.rough_mix()
+            })
         })
     }
 
@@ -299,15 +273,10 @@ impl Engine for Convex {
         self.prober.evidence(weights)
     }
 
-    fn is_slow(&self) -> bool {
-        self.prober.inside.is_some()
-    }
-
     fn fork(&self) -> Box<dyn Engine> {
         Box::new(Self {
             problem: self.problem.clone(),
             method: self.method,
-            spare_rounds: self.spare_rounds,
             prober: self.prober.fork(),
             ranges: self.ranges.clone(),
             known: self.known.clone(),

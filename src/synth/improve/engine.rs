@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use super::half_space::HalfSpace;
+use super::pace::Ration;
 use crate::base::error::{Error, Result};
 use crate::base::random::Rng;
-use crate::base::rational::{Rat, RatExt, decimal};
+use crate::base::rational::{Rat, RatExt, rounded};
+use crate::optimize::tie_break::favours_every_metric;
 use crate::problem::eval::dot;
 use crate::problem::evidence::Evidence;
 use crate::problem::float_eval::FloatEval;
@@ -58,27 +60,10 @@ impl Candidate {
     }
 }
 
-/// How hard an engine should look beyond the designs that it knows.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Effort {
-    /// Not at all.
-    Known,
-    /// Only what costs next to nothing.
-    Glance,
-    /// As much as fits in the wait for one question.
-    Question,
-    /// For a design that is about to be shown.
-    Shown,
-    /// To tighten the bounds on these objectives.
-    Bound,
-    /// Until there is nothing to gain, however long it takes.
-    Thorough,
-}
-
 pub trait Engine: Send + Sync {
     /// The best design for each linear objective, before the ranges are known.
     fn extremes(&mut self, weights: &[Vec<Rat>], solver: &Solver) -> Vec<Option<Arc<Design>>>;
-    /// A guess at how far each metric ranges, if a round of `extremes` is too slow to wait for.
+    /// A guess at how far each metric ranges, which may save a round of `extremes`. There is none unless each has a limit.
     fn rough_units(&self) -> Option<Vec<f64>> {
         None
     }
@@ -87,7 +72,7 @@ pub trait Engine: Send + Sync {
     fn improve(
         &mut self,
         objectives: &[Objective],
-        effort: Effort,
+        ration: &mut Ration,
         rng: &mut Rng,
         solver: &Solver,
     ) -> Vec<Candidate>;
@@ -98,10 +83,6 @@ pub trait Engine: Send + Sync {
     /// The proof of its half-space with these weights, if it has kept one.
     fn evidence(&self, _weights: &[Rat]) -> Option<Evidence> {
         None
-    }
-    /// Whether a new design takes about a second or more.
-    fn is_slow(&self) -> bool {
-        false
     }
     /// A copy that shares no solver with this one.
     fn fork(&self) -> Box<dyn Engine>;
@@ -121,13 +102,43 @@ pub fn scores(problem: &Problem, terms: &mut Terms) -> Vec<Id> {
 
 /// `objective`, with a slight liking for every metric where it is indifferent.
 pub fn undominated(objective: &Objective, problem: &Problem, ranges: &[Range]) -> Objective {
+    if favours_every_metric(problem, objective) {
+        return objective.clone();
+    }
     let Objective { mut terms, root } = objective.clone();
-    let slight = scores(problem, &mut terms).into_iter().map(|score| (score, decimal(TIE_BREAK / 100.0)));
+    let liking = rounded(TIE_BREAK / 100.0 * least_effect(objective, problem, ranges), 1);
+    let slight = scores(problem, &mut terms).into_iter().map(|score| (score, liking.clone()));
     let root = terms.sum(Rat::ZERO, slight.chain([(root, Rat::ONE)]));
     Objective { terms, root }.with_ranges(ranges)
 }
 
-/// The place of the design that `objective` rates highest.
+/// The least that `objective` changes, if at all, as one metric crosses its range. A liking is slight only beside that.
+fn least_effect(objective: &Objective, problem: &Problem, ranges: &[Range]) -> f64 {
+    let mut evaluator = FloatEval::new(&objective.terms, &[objective.root]);
+    let at = |share: f64| -> Vec<f64> {
+        let place = |(range, metric): (&Range, &Metric)| range.toward_best(metric.sense, share).float();
+        ranges.iter().zip(&problem.metrics).map(place).collect()
+    };
+    // Short of the worst end, where a logarithm may be steep.
+    let (poor, best) = (at(0.1), at(1.0));
+    let mut effects = Vec::new();
+    for (from, to) in [(&poor, &best), (&best, &poor)] {
+        let before = evaluator.run(&[], from);
+        for metric in 0..ranges.len() {
+            let mut moved = from.clone();
+            moved[metric] = to[metric];
+            effects.push((evaluator.run(&[], &moved) - before).abs());
+        }
+    }
+    effects.into_iter().filter(|effect| effect.is_normal()).reduce(f64::min).unwrap_or(1.0)
+}
+
+/// The design that `objective` rates highest.
+pub fn best_among<'d>(objective: &Objective, designs: &'d [Arc<Design>]) -> Option<&'d Arc<Design>> {
+    designs.get(best_for(objective, &designs.iter().map(|design| design.point()).collect::<Vec<_>>()))
+}
+
+/// The place of the point that `objective` rates highest.
 pub fn best_for(objective: &Objective, points: &[Vec<f64>]) -> usize {
     let mut evaluator = FloatEval::new(&objective.terms, &[objective.root]);
     let values = points.iter().map(|point| evaluator.run(&[], point));

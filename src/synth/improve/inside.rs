@@ -41,6 +41,7 @@ impl Inside {
     /// Columns that are all but optimal, unless rounding has spoilt them, and a proved bound on `cost` if there is one.
     pub fn maximize(&self, cost: &Linear, solver: &Solver) -> Option<(Vec<Rat>, Option<Rat>)> {
         let lp = &self.lp;
+        solver.budget.charge(lp.size());
         let mut gains = vec![0.0; lp.columns.len()];
         for (column, by) in &cost.parts {
             gains[*column] = by.float();

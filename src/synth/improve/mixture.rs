@@ -3,18 +3,20 @@
 
 use crate::base::rational::{Rat, RatExt, decimal, ratio};
 use crate::network::Network;
+use crate::optimize::knots;
 use crate::optimize::lp::{self, Need, Solved};
 use crate::optimize::omt::{self, Task};
-use crate::optimize::tuning::LOG_TOLERANCE;
+use crate::optimize::tuning::{LOG_TOLERANCE, TANGENT_ROUNDS};
 use crate::problem::eval::{evaluate, total};
 use crate::problem::float_eval::FloatEval;
 use crate::problem::lp::Linear;
 use crate::problem::objective::{Objective, Range};
 use crate::problem::relaxation::{Certificate, Relaxation};
 use crate::problem::term::{Id, Sort, Term};
-use crate::problem::{Formula, Hole, logarithm};
+use crate::problem::{Formula, Hole};
 use crate::solver::Solver;
-use crate::synth::tuning::{GRID, MIXTURE_TANGENT_ROUNDS, NON_CONCAVE_DESIGNS, SPARE_DESIGNS};
+use crate::solver::highs::Attempt;
+use crate::synth::tuning::{GRID, NON_CONCAVE_DESIGNS, SPARE_DESIGNS};
 
 pub fn on_grid(value: f64) -> Rat {
     Rat::from((decimal(value) * Rat::from(GRID)).round()) / Rat::from(GRID)
@@ -99,15 +101,10 @@ impl Mixture {
     }
 
     /// Gives each logarithm tangents around its argument's value at `place`.
-    fn seed_tangents(&self, relaxation: &mut Relaxation, place: &[f64], spread: &[f64]) {
-        for which in 0..relaxation.logarithms.len() {
-            let size =
-                FloatEval::new(&self.formula.terms, &[relaxation.logarithms[which].term]).run(place, &[]);
-            let size = if size > logarithm::FLOOR { size } else { 1.0 };
-            for factor in spread.iter() {
-                relaxation.add_tangent(which, logarithm::knot(size * factor, 4));
-            }
-        }
+    fn seed_tangents(&self, relaxation: &mut Relaxation, place: &[f64]) {
+        knots::seed(relaxation, |logarithm| {
+            FloatEval::new(&self.formula.terms, &[logarithm.term]).run(place, &[])
+        });
     }
 
     pub fn estimate(&self, points: &[Vec<Rat>], solver: &Solver) -> Estimate {
@@ -126,12 +123,12 @@ impl Mixture {
                         + 0.1 * places.iter().map(|place| place[at]).sum::<f64>() / places.len() as f64
                 })
                 .collect();
-            self.seed_tangents(&mut relaxation, &centre, &[0.5, 0.8, 0.93, 1.0, 1.08, 1.25, 2.0]);
+            self.seed_tangents(&mut relaxation, &centre);
             let mut hinter = solver.hinter(&relaxation.lp);
             let tolerance = if hinter.is_some() { LOG_TOLERANCE } else { 10.0 * LOG_TOLERANCE };
             let mut hint = lp::estimate(&relaxation.lp, &cost, &mut hinter, Need::Certificate, solver)?;
-            for _ in 0..MIXTURE_TANGENT_ROUNDS {
-                if !relaxation.refine(&hint.columns, tolerance) {
+            for _ in 0..TANGENT_ROUNDS {
+                if !knots::refine(&mut relaxation, &hint.columns, tolerance) {
                     break;
                 }
                 hint = lp::estimate(&relaxation.lp, &cost, &mut hinter, Need::Certificate, solver)?;
@@ -193,7 +190,7 @@ impl Mixture {
                         relaxation.add_tangent(which, knot.clone());
                     }
                 }
-                match lp::maximize(&relaxation.lp, &cost, None, Need::Solution, solver) {
+                match lp::maximize(&relaxation.lp, &cost, &Attempt::Failed, Need::Solution, solver) {
                     Solved::Optimal(columns, _) | Solved::Feasible(columns) => columns[first..].to_vec(),
                     _ => Vec::new(),
                 }
@@ -243,18 +240,21 @@ impl Mixture {
         for cut in cuts.iter() {
             relaxation.lp.at_most_zero(cut.clone());
         }
-        self.seed_tangents(&mut relaxation, place, &[0.5, 0.9, 1.0, 1.1, 2.0]);
+        self.seed_tangents(&mut relaxation, place);
         let mut hinter = solver.hinter(&relaxation.lp);
         let mut hint = None;
-        for _ in 0..if hinter.is_some() { MIXTURE_TANGENT_ROUNDS } else { 0 } {
+        for _ in 0..if hinter.is_some() { TANGENT_ROUNDS } else { 0 } {
             hint = lp::estimate(&relaxation.lp, &cost, &mut hinter, Need::Solution, solver);
-            if !hint.as_ref().is_some_and(|hint| relaxation.refine(&hint.columns, 10.0 * LOG_TOLERANCE)) {
+            if !hint
+                .as_ref()
+                .is_some_and(|hint| knots::refine(&mut relaxation, &hint.columns, 10.0 * LOG_TOLERANCE))
+            {
                 break;
             }
         }
-        let hint = hint.as_ref().filter(|hint| !hint.basis.is_empty());
+        let attempt = hint.filter(|hint| !hint.basis.is_empty()).map_or(Attempt::Failed, Attempt::Optimal);
         let Solved::Optimal(columns, Some(multipliers)) =
-            lp::maximize(&relaxation.lp, &cost, hint, Need::Certificate, solver)
+            lp::maximize(&relaxation.lp, &cost, &attempt, Need::Certificate, solver)
         else {
             return None;
         };

@@ -11,6 +11,7 @@ pub mod half_space;
 mod inside;
 pub mod mixture;
 mod ospf;
+mod pace;
 mod prober;
 pub mod ranges;
 mod whole;
@@ -20,16 +21,19 @@ use std::sync::Arc;
 use crate::base::error::{Error, Result};
 use crate::base::random::{self, Rng, Stream};
 use crate::base::rational::{Rat, RatExt, decimal, rounded};
+use crate::optimize::{self, Bound, with_goal};
 use crate::problem::objective::{Objective, Range};
 use crate::problem::{Design, Problem};
 use crate::solver::{Role, Solver};
 use convex::Convex;
 use discrete::Discrete;
-pub use engine::{Candidate, Effort, scores};
-use engine::{Engine, best_for};
+pub use engine::{Candidate, scores};
+use engine::{Engine, best_among};
 use half_space::HalfSpace;
 use mixture::{Mixture, WithinCuts, on_grid};
 use ospf::Routed;
+pub use pace::Effort;
+use pace::Pace;
 
 pub struct Improver {
     pub problem: Arc<Problem>,
@@ -37,7 +41,8 @@ pub struct Improver {
     /// The Pareto-optimal designs that span the ranges.
     pub anchors: Vec<Arc<Design>>,
     /// Whether a mixture of designs is a design.
-    pub can_mix: bool,
+    pub(super) can_mix: bool,
+    pace: Pace,
     engine: Box<dyn Engine>,
     /// Those that were proved for an engine that proves none by itself.
     half_spaces: Vec<HalfSpace>,
@@ -49,7 +54,11 @@ impl Improver {
         Self::within(problem, None, solver)
     }
 
-    fn within(problem: Arc<Problem>, ranges: Option<Vec<Range>>, solver: &Solver) -> Result<Self> {
+    fn within(
+        problem: Arc<Problem>,
+        start: Option<(Arc<Design>, &[Range])>,
+        solver: &Solver,
+    ) -> Result<Self> {
         if problem.metrics.is_empty() {
             return Err(Error::input(
                 "the sketch has no metric; declare one with `maximize name = …;` or `minimize name = …;`",
@@ -62,15 +71,29 @@ impl Improver {
             None if problem.has_routing() => Box::new(Routed::new(problem.clone())),
             None => Box::new(Discrete::new(problem.clone())),
         };
-        let anchors = ranges::anchors(&problem, &mut *engine, &solver.serving(Role::SynProg))?;
-        let ranges = ranges.unwrap_or_else(|| ranges::spanning(&anchors));
+        if let Some((design, ranges)) = &start {
+            engine.anchor(std::slice::from_ref(design), ranges);
+        }
+        let mut pace = Pace::new(can_mix);
+        let anchors = ranges::anchors(&problem, &mut *engine, &mut pace, &solver.serving(Role::SynProg))?;
+        let ranges = start.map_or_else(|| ranges::spanning(&anchors), |(_, ranges)| ranges.to_vec());
         engine.anchor(&anchors, &ranges);
-        Ok(Self { problem, ranges, anchors, engine, half_spaces: Vec::new(), can_mix })
+        Ok(Self { problem, ranges, anchors, engine, half_spaces: Vec::new(), can_mix, pace })
     }
 
-    /// The same for `narrower`, which has more assertions. The ranges stay, so that objectives keep their meaning.
-    pub fn narrowed(&self, narrower: Arc<Problem>, solver: &Solver) -> Result<Self> {
-        Self::within(narrower, Some(self.ranges.clone()), solver)
+    /// The same for `narrower`, which has more assertions, or `None` if it is proved to have no design.
+    /// The ranges stay, so that objectives keep their meaning.
+    pub fn narrowed(&self, narrower: Arc<Problem>, solver: &Solver) -> Result<Option<Self>> {
+        let known =
+            self.engine.known().iter().find(|design| narrower.replay(design.holes().to_vec()).is_ok());
+        let found = with_goal(&narrower, &Objective::linear([]), |goal| {
+            optimize::search(goal, known.map(|design| design.holes()), solver).optimum
+        });
+        if found.bound == Bound::Infeasible {
+            return Ok(None);
+        }
+        let design = found.design(&narrower).ok_or_else(|| ranges::no_design(solver))?;
+        Self::within(narrower, Some((design, &self.ranges)), solver).map(Some)
     }
 
     /// A copy that shares no solver with this one.
@@ -83,12 +106,8 @@ impl Improver {
             engine: self.engine.fork(),
             half_spaces: half_spaces.clone(),
             can_mix: self.can_mix,
+            pace: self.pace.clone(),
         }
-    }
-
-    /// Whether a new design takes about a second or more, so that each must be worth its wait.
-    pub fn is_slow(&self) -> bool {
-        self.engine.is_slow()
     }
 
     /// Whether one design is the best in every metric.
@@ -104,7 +123,10 @@ impl Improver {
         rng: &mut Rng,
         solver: &Solver,
     ) -> Vec<Candidate> {
-        self.engine.improve(objectives, effort, rng, solver)
+        let mut ration = self.pace.ration(effort, objectives.len());
+        let found = self.engine.improve(objectives, &mut ration, rng, solver);
+        self.pace.record(&ration);
+        found
     }
 
     /// All that have been proved so far. There is one for each metric alone, where that can be done.
@@ -147,8 +169,7 @@ impl Improver {
     }
 
     fn best_known(&self, objective: &Objective) -> &Design {
-        let known = self.engine.known();
-        &known[best_for(objective, &known.iter().map(|design| design.point()).collect::<Vec<_>>())]
+        best_among(objective, self.engine.known()).unwrap_or(&self.anchors[0])
     }
 
     /// A proved limit on each objective over all designs, from the half-spaces so far.

@@ -3,7 +3,8 @@
 
 use std::sync::Arc;
 
-use super::engine::{Candidate, Effort, Engine, best_for, undominated};
+use super::engine::{Candidate, Engine, best_among, best_for, undominated};
+use super::pace::Ration;
 use crate::base::lanes::LANES;
 use crate::base::random::{self, Rng, Stream};
 use crate::base::rational::{Rat, RatExt};
@@ -76,8 +77,13 @@ impl Routed {
 
     /// Anneals for each objective, `times` as long as usual, and keeps whatever it passes that is undominated.
     fn explore(&mut self, objectives: &[&Objective], times: u64, rng: &mut Rng, solver: &Solver) {
+        if solver.budget.is_spent() {
+            return;
+        }
         let network = &self.problem.network;
         let work = times * self.annealing_work();
+        // The pace is that of an ordinary search, and annealing counts in nanoseconds.
+        solver.budget.charge(objectives.len() as u64 * self.annealing_work() / 1000);
         let metrics: Vec<Id> = self.problem.metrics.iter().map(|metric| metric.term).collect();
         let tasks: Vec<_> = objectives.iter().map(|objective| (objective, random::fork(rng))).collect();
         let fronts = solver.lanes().map(&tasks, |(objective, rng)| {
@@ -91,6 +97,9 @@ impl Routed {
                 );
                 let mut best = None;
                 for start in &starts {
+                    if best.is_some() && solver.budget.is_spent() {
+                        break;
+                    }
                     let score = annealer.score(start);
                     if score.violation == 0.0 {
                         add_to_front(&mut front, self.signed(&annealer.watched(metrics.len())), start);
@@ -98,7 +107,10 @@ impl Routed {
                     best = best.filter(|&(_, best)| !score.beats(best)).or(Some((start, score)));
                 }
                 let start = best.map_or(&starts[0], |(start, _)| start);
-                let scale = annealer.scale(start, &mut rng);
+                if solver.budget.is_spent() {
+                    return front;
+                }
+                let scale = annealer.scale(start, &solver.budget, &mut rng);
                 annealer.anneal(start, scale, work, &solver.budget, &mut rng, |annealer, holes| {
                     add_to_front(&mut front, self.signed(&annealer.watched(metrics.len())), holes);
                 });
@@ -114,23 +126,26 @@ impl Routed {
     fn search(&mut self, tasks: Vec<(&Objective, Vec<f64>)>, reach: Reach, rng: &mut Rng, solver: &Solver) {
         let tasks: Vec<_> = tasks.into_iter().map(|task| (task, random::fork(rng))).collect();
         let found = solver.lanes().map(&tasks, |((objective, centre), rng)| {
-            let search = |goal: Goal| {
-                [reach, Reach::FIXED].into_iter().find_map(|reach| {
+            // After a stop, a design is worth finishing only if there is none yet.
+            if !self.known.is_empty() && solver.budget.is_spent() {
+                return None;
+            }
+            let solver = &solver.within(solver.budget.grace());
+            let replay = |holes: Vec<Rat>| self.problem.replay(holes).ok();
+            with_goal(&self.problem, objective, |goal| {
+                let search = |reach| {
                     neighbourhood::search(goal, &self.free_weights, centre, reach, &mut rng.clone(), solver)
-                })
-            };
-            self.problem.replay(with_goal(&self.problem, objective, search)?).ok()
+                };
+                let hint = neighbourhood::as_it_stands(goal, &self.free_weights, centre, solver);
+                hint.and_then(replay)
+                    .or_else(|| [reach, Reach::FIXED].into_iter().find_map(search).and_then(replay))
+            })
         });
         for design in found.into_iter().flatten() {
             if self.known.iter().all(|known| known.metrics() != design.metrics()) {
                 self.known.push(Arc::new(design));
             }
         }
-    }
-
-    fn best_known(&self, objective: &Objective) -> Option<&Arc<Design>> {
-        self.known
-            .get(best_for(objective, &self.known.iter().map(|design| design.point()).collect::<Vec<_>>()))
     }
 
     /// Realises each objective's favourite hint. The first objectives get a query even if theirs is no longer new.
@@ -143,7 +158,7 @@ impl Routed {
                     tasks.push((objective, hint.holes.clone()));
                 }
                 _ if at < always => {
-                    let known = self.best_known(objective).map(|design| floats(design.holes()));
+                    let known = best_among(objective, &self.known).map(|design| floats(design.holes()));
                     tasks.push((
                         objective,
                         known.unwrap_or_else(|| {
@@ -173,8 +188,9 @@ impl Engine for Routed {
                 neighbourhood::ray(goal, &self.free_weights, design.holes(), solver).is_some()
             })
         };
-        let best =
-            |objective| self.best_known(objective).filter(|design| has_limit(objective, design)).cloned();
+        let best = |objective| {
+            best_among(objective, &self.known).filter(|design| has_limit(objective, design)).cloned()
+        };
         objectives.iter().map(best).collect()
     }
 
@@ -193,30 +209,22 @@ impl Engine for Routed {
     fn improve(
         &mut self,
         objectives: &[Objective],
-        effort: Effort,
+        ration: &mut Ration,
         rng: &mut Rng,
         solver: &Solver,
     ) -> Vec<Candidate> {
         let objectives: Vec<Objective> =
             objectives.iter().map(|objective| undominated(objective, &self.problem, &self.ranges)).collect();
-        let explored = match effort {
-            Effort::Known | Effort::Glance => 0,
-            Effort::Question if self.is_slow() => 0,
-            Effort::Question | Effort::Shown | Effort::Bound => LANES,
-            Effort::Thorough => 12 * LANES,
-        };
-        for batch in objectives[..explored.min(objectives.len())].chunks(LANES).filter(|_| solver.hints) {
-            self.explore(&batch.iter().cycle().take(LANES).collect::<Vec<_>>(), 1, rng, solver);
+        let explored = ration.searches.min(objectives.len());
+        for batch in objectives[..explored].chunks(LANES).filter(|_| solver.hints) {
+            let batch: Vec<&Objective> = batch.iter().cycle().take(LANES).collect();
+            ration.counted(LANES, solver, |solver| self.explore(&batch, 1, rng, solver));
         }
         self.realise(&objectives, if solver.hints { 1 } else { explored.max(1) }, rng, solver);
         objectives
             .iter()
-            .filter_map(|objective| self.best_known(objective).cloned().map(Candidate::of))
+            .filter_map(|objective| best_among(objective, &self.known).cloned().map(Candidate::of))
             .collect()
-    }
-
-    fn is_slow(&self) -> bool {
-        2 * self.annealing_work() > MOST_ANNEALING_WORK
     }
 
     fn fork(&self) -> Box<dyn Engine> {

@@ -13,8 +13,8 @@ use crate::problem::lp::{Linear, Lp, Multipliers};
 use crate::problem::relaxation::Certificate;
 use crate::problem::{Design, Problem};
 use crate::solver::Solver;
-use crate::solver::highs::{Hinter, Standing};
-use crate::synth::tuning::VERY_LARGE_PROGRAM;
+use crate::solver::highs::{Attempt, Hinter, Standing};
+use crate::solver::interior;
 
 pub struct Prober {
     problem: Arc<Problem>,
@@ -49,7 +49,7 @@ impl Prober {
         is_hinted: bool,
         solver: &Solver,
     ) -> Self {
-        let is_very_large = solver.hints && lp.columns.len() + lp.rows.len() >= VERY_LARGE_PROGRAM;
+        let is_very_large = solver.hints && interior::is_worth_it(lp.columns.len() + lp.rows.len());
         let inside = is_very_large.then(|| Inside::new(&lp)).flatten().map(Arc::new);
         let hinters = (0..LANES).map(|_| None).collect();
         Self { problem, lp: Arc::new(lp), forms, is_hinted, inside, hinters, probes: Vec::new() }
@@ -123,7 +123,7 @@ impl Prober {
         if hinter.is_none() && self.is_hinted {
             *hinter = solver.hinter(&self.lp);
         }
-        let hint = hinter.as_mut().and_then(|hinter| {
+        let attempt = hinter.as_mut().map_or(Attempt::Failed, |hinter| {
             // Before the ranges are known, the earlier probes are far away and a cold start is quicker.
             if let Some(nearest) = self
                 .probes
@@ -137,7 +137,7 @@ impl Prober {
         });
         let hinted = started.elapsed();
         let (mut columns, is_proved, proof) =
-            match lp::maximize(&self.lp, &cost, hint.as_ref(), Need::Solution, solver) {
+            match lp::maximize(&self.lp, &cost, &attempt, Need::Solution, solver) {
                 Solved::Optimal(columns, proof) => (columns, true, proof),
                 Solved::Feasible(columns) => (columns, false, None),
                 _ => return None,
@@ -149,7 +149,8 @@ impl Prober {
         );
         let bound = cost.value(&columns);
         columns.truncate(self.problem.formula.holes.len());
-        let basis = hint.into_iter().flat_map(|hint| hint.basis).map(|(standing, _)| standing).collect();
+        let basis =
+            attempt.hint().into_iter().flat_map(|hint| hint.basis).map(|(standing, _)| standing).collect();
         Some(Probe {
             weights: weights.to_vec(),
             bound,

@@ -2,27 +2,41 @@
 
 use std::sync::Arc;
 
-use super::engine::Engine;
+use super::engine::{Engine, best_among};
+use super::pace::{Effort, Pace, Ration};
 use crate::base::error::{Error, Result};
 use crate::base::rational::{Rat, RatExt, rounded};
-use crate::optimize::{self, Bound, Goal, unsat_core};
-use crate::problem::objective::Range;
-use crate::problem::{Design, Problem};
+use crate::optimize::{self, Bound, unsat_core, with_goal};
+use crate::problem::objective::{Objective, Range};
+use crate::problem::{Design, Hole, Problem};
 use crate::solver::Solver;
-use crate::synth::tuning::{ANCHOR_SHORTFALL, EXACT_ANCHORS_TERMS, TIE_BREAK, UNIT_ERROR};
+use crate::synth::tuning::{ANCHOR_SHORTFALL, TIE_BREAK, UNIT_ERROR};
 
 /// For each metric its lexicographic optimum, and then any designs that favour all metrics but one.
-pub fn anchors(problem: &Problem, engine: &mut dyn Engine, solver: &Solver) -> Result<Vec<Arc<Design>>> {
+pub fn anchors(
+    problem: &Problem,
+    engine: &mut dyn Engine,
+    pace: &mut Pace,
+    solver: &Solver,
+) -> Result<Vec<Arc<Design>>> {
     // With a guess at the units, the first round below need not wait for the extremes.
     let guess = engine.rough_units().filter(|units| units.len() > 1);
     let early = guess.as_ref().map(|units| favouring_each(problem, TIE_BREAK, units)).unwrap_or_default();
-    let mut early = engine.extremes(&[early, each_alone(problem)].concat(), solver);
-    let alone = early.split_off(early.len() - problem.metrics.len());
+    let early = search(engine, &early, pace, solver);
+    // Dear searches end with that, unless the engine bounds the regret by its own probes, for which it needs each metric alone.
+    if !pace.has_time_for(early.len())
+        && !early.is_empty()
+        && engine.half_spaces().is_none()
+        && early.iter().all(Option::is_some)
+    {
+        return Ok(early.into_iter().flatten().collect());
+    }
+    let alone = search(engine, &each_alone(problem), pace, solver);
     let mut extremes = Vec::new();
     for (metric, found) in alone.into_iter().enumerate() {
         extremes.push(match found {
             Some(design) => design,
-            None => optimum_or_reason(problem, metric, solver)?,
+            None => optimum_or_reason(problem, metric, engine, solver)?,
         });
     }
     let mut anchors = extremes.clone();
@@ -30,12 +44,12 @@ pub fn anchors(problem: &Problem, engine: &mut dyn Engine, solver: &Solver) -> R
     let mut early = guess.is_some_and(|guess| are_in_proportion(&guess, &units)).then_some(early);
     // A slight liking for the other metrics gives the lexicographic optimum once it is slight enough. A dominated
     // extreme can make the units far too large, so the favoured metric is checked against its own optimum.
-    let is_exact = problem.formula.terms.len() <= EXACT_ANCHORS_TERMS && !problem.has_routing();
+    let is_exact = pace.affords(Effort::Glance);
     let mut open: Vec<usize> = (0..units.len()).filter(|_| units.len() > 1).collect();
     for round in 1..=if is_exact { 8 } else { 2 } {
         let weights = favouring_each(problem, TIE_BREAK.powi(round), &units);
         let weights: Vec<Vec<Rat>> = open.iter().map(|&metric| weights[metric].clone()).collect();
-        let found = early.take().unwrap_or_else(|| engine.extremes(&weights, solver));
+        let found = early.take().unwrap_or_else(|| search(engine, &weights, pace, solver));
         for (&metric, found) in open.iter().zip(found) {
             anchors[metric] = found.unwrap_or_else(|| extremes[metric].clone());
         }
@@ -53,13 +67,25 @@ pub fn anchors(problem: &Problem, engine: &mut dyn Engine, solver: &Solver) -> R
             break;
         }
     }
-    if units.len() > 2 && !engine.is_slow() {
+    if units.len() > 2 && pace.has_time_for(units.len()) {
         // With three or more, a metric may be at its worst only when all the others are favoured at once.
         let units: Vec<f64> = units.iter().map(|unit| unit / TIE_BREAK).collect();
         let all_but_one = favouring_each(problem, 1.0 / TIE_BREAK, &units);
-        anchors.extend(engine.extremes(&all_but_one, solver).into_iter().flatten());
+        anchors.extend(search(engine, &all_but_one, pace, solver).into_iter().flatten());
     }
     Ok(anchors)
+}
+
+fn search(
+    engine: &mut dyn Engine,
+    weights: &[Vec<Rat>],
+    pace: &mut Pace,
+    solver: &Solver,
+) -> Vec<Option<Arc<Design>>> {
+    let mut ration = Ration::default();
+    let found = ration.counted(weights.len(), solver, |solver| engine.extremes(weights, solver));
+    pace.record(&ration);
+    found
 }
 
 fn are_in_proportion(guess: &[f64], units: &[f64]) -> bool {
@@ -85,20 +111,30 @@ fn favouring_each(problem: &Problem, others: f64, units: &[f64]) -> Vec<Vec<Rat>
 }
 
 /// The best design for one metric by the full method, or the reason that there is none.
-fn optimum_or_reason(problem: &Problem, metric: usize, solver: &Solver) -> Result<Arc<Design>> {
-    let metric = &problem.metrics[metric];
-    let mut formula = problem.formula.clone();
-    let term = formula.terms.scale(metric.term, metric.sense.sign());
-    let optimum = optimize::maximize(
-        Goal { problem, formula: &formula, conditions: &problem.conditions(), term },
-        solver,
-    );
+fn optimum_or_reason(
+    problem: &Problem,
+    metric: usize,
+    engine: &dyn Engine,
+    solver: &Solver,
+) -> Result<Arc<Design>> {
+    let objective = Objective::linear(each_alone(problem).swap_remove(metric));
+    let resting: Vec<Rat> = problem.formula.holes.iter().map(Hole::resting_value).collect();
+    let known = best_among(&objective, engine.known()).map_or(&resting[..], |design| design.holes());
+    let optimum = with_goal(problem, &objective, |goal| optimize::search(goal, [known], solver).optimum);
     match optimum.bound {
         Bound::Infeasible => Err(Error::refused(unsat_core::explain(problem, solver).to_string())),
         Bound::Infinite => Err(Error::refused(format!(
             "the metric `{}` is unbounded; limit it with an assertion or a hole's range",
-            metric.name
+            problem.metrics[metric].name
         ))),
-        _ => optimum.design(problem).ok_or_else(|| Error::unknown("no design was found within the limits")),
+        _ => optimum.design(problem).ok_or_else(|| no_design(solver)),
     }
+}
+
+pub fn no_design(solver: &Solver) -> Error {
+    Error::unknown(if solver.budget.is_spent() {
+        "the time limit or an interrupt came before any design was found"
+    } else {
+        "no design was found with the usual effort; under a time limit the search goes on until then"
+    })
 }

@@ -8,6 +8,7 @@ use rand::RngExt;
 use super::constraints::Constraints;
 use super::preference::{Relation, TIE_TOLERANCE};
 use super::prior::Prior;
+use crate::base::budget::Budget;
 use crate::base::random::Rng;
 use crate::problem::float_eval::FloatEval;
 use crate::synth::tuning::{BLURS, SLIP, TEACHERS};
@@ -100,14 +101,26 @@ impl<'a> Sampler<'a> {
         Some(Particle { slacks: self.relations.iter().enumerate().map(slack).collect(), holes, scale })
     }
 
-    /// About `count` particles in random order, moved `sweeps` times at each stage.
-    pub fn run(&mut self, trust: Trust, count: usize, sweeps: usize, rng: &mut Rng) -> Vec<Particle> {
+    /// About `count` particles in random order, moved `sweeps` times at each stage. After a stop they stay where they are.
+    pub fn run(
+        &mut self,
+        trust: Trust,
+        count: usize,
+        sweeps: usize,
+        rng: &mut Rng,
+        budget: &Budget,
+    ) -> Vec<Particle> {
         self.log_evidence = 0.0;
         let draws = self.prior.clone().draws(count, rng);
-        let mut particles: Vec<(Particle, f64)> =
-            draws.into_iter().filter_map(|holes| Some((self.particle(holes)?, 0.0))).collect();
+        let mut particles: Vec<(Particle, f64)> = Vec::new();
+        for holes in draws {
+            particles.extend(self.particle(holes).map(|particle| (particle, 0.0)));
+            if !particles.is_empty() && budget.grace().is_spent() {
+                break;
+            }
+        }
         let stages = if self.relations.is_empty() || particles.is_empty() { &[] } else { &BLURS[..] };
-        for &blur in stages {
+        for &blur in stages.iter().take_while(|_| !budget.is_spent()) {
             let gain;
             (particles, gain) = resampled(particles, |particle| particle.log_likelihood(trust, blur), rng);
             self.log_evidence += gain;
@@ -115,6 +128,9 @@ impl<'a> Sampler<'a> {
                 .flat_map(|_| 0..particles.len())
                 .collect::<Vec<_>>()
             {
+                if budget.is_spent() {
+                    break;
+                }
                 let Some(moved) = self.step(&particles, at, rng) else { continue };
                 let likelihood = moved.log_likelihood(trust, blur);
                 if rng.random::<f64>() < libm::exp(likelihood - particles[at].1) {

@@ -78,7 +78,7 @@ impl Space {
         let constraints = Constraints::new(prior, preferences);
         let mut sampler = Sampler::new(&constraints);
         let particle = sampler
-            .run(Trust::Full, PARTICLES / 2, 2, rng)
+            .run(Trust::Full, PARTICLES / 2, 2, rng, &solver.budget)
             .pop()
             .filter(|particle| particle.misses() == 0)?;
         let kept = vec![true; preferences.len()];
@@ -127,12 +127,13 @@ impl Space {
     }
 
     /// Particles over the kept answers. Long lists of answers leave a small region, which takes longer to find.
-    pub fn particles(&self, kept: &[Preference], rng: &mut Rng) -> Vec<Particle> {
+    pub fn particles(&self, kept: &[Preference], rng: &mut Rng, solver: &Solver) -> Vec<Particle> {
         Sampler::new(&Constraints::new(&self.prior, kept)).run(
             Trust::Full,
             PARTICLES,
             2 + kept.len().min(150) / 15,
             rng,
+            &solver.budget,
         )
     }
 
@@ -141,7 +142,7 @@ impl Space {
         let constraints = Constraints::new(&self.prior, preferences);
         let all = vec![true; preferences.len()];
         let draw = self
-            .particles(preferences, rng)
+            .particles(preferences, rng, solver)
             .pop()
             .map_or(self.subset.witness.clone(), |particle| particle.holes);
         let fixed: Option<Vec<f64>> = constraints
@@ -162,7 +163,7 @@ impl Space {
         solver: &Solver,
     ) -> Option<Subset> {
         let constraints = Constraints::new(&self.prior, preferences);
-        let particle = self.particles(preferences, rng).pop();
+        let particle = self.particles(preferences, rng, solver).pop();
         let (draw, kept) = particle
             .map_or((self.subset.witness.clone(), vec![false; preferences.len()]), |particle| {
                 (particle.holes.clone(), particle.agreement())
@@ -218,14 +219,12 @@ impl Space {
                     .unwrap_or(self.subset.clone());
                 // No number of segments explains a cycle.
                 let can_gain = |space: &Self| space.prior.can_grow() && space.subset.kept.contains(&false);
-                let most = if can_gain(self) {
-                    rankable(preferences, solver).0.iter().filter(|kept| **kept).count()
-                } else {
-                    0
-                };
+                let (ranked, is_most) =
+                    if can_gain(self) { rankable(preferences, solver) } else { (Vec::new(), true) };
+                let most = ranked.iter().filter(|kept| **kept).count();
                 for copies in copies + 1..=MOST_COPIES {
                     if self.subset.size() >= most {
-                        self.subset.is_largest |= self.subset.size() == most;
+                        self.subset.is_largest |= is_most && self.subset.size() == most;
                         break;
                     }
                     let grown = Self::of(Family::Sum(template.clone(), copies), &metric_scale);
@@ -265,7 +264,7 @@ impl Space {
         let particles = if matches!(self.family, Family::Clia(_, false)) {
             Vec::new()
         } else {
-            self.particles(&kept, rng)
+            self.particles(&kept, rng, solver)
         };
         let fitting_particles = || particles.iter().filter(|particle| particle.misses() == 0);
         let mean = sampler::mean(fitting_particles());

@@ -48,7 +48,7 @@ fn syn_obj_is_spread_like_rejection_sampling() {
         prior.clone().draws(6000, rng).iter().map(|draw| prior.exact(draw)).collect();
     let rejection: Vec<Vec<Rat>> = from_prior.iter().filter(|holes| fits(holes)).cloned().collect();
     let walked: Vec<Vec<Rat>> = (0..20)
-        .flat_map(|_| space.particles(&answers, rng).into_iter().take(15))
+        .flat_map(|_| space.particles(&answers, rng, &solver).into_iter().take(15))
         .filter_map(|particle| syn_obj(particle.holes))
         .collect();
     assert!(rejection.len() > 200 && walked.len() == 300 && walked.iter().all(fits));

@@ -2,12 +2,12 @@
 
 use rand::seq::IndexedRandom;
 
-use crate::base::lanes::LANES;
 use crate::base::random;
 use crate::base::rational::RatExt;
 use crate::learn::round::Round;
 use crate::learn::tuning::{
-    LOST, MOST_REGRET, NARROWEST_SPAN, PARTICLES, PROJECTED, SHARE_FOR_AN_OBJECTIVE, SOFTENING, UNLIKELY,
+    CHAINS, LOST, MOST_REGRET, NARROWEST_SPAN, PARTICLES, PROJECTED, SHARE_FOR_AN_OBJECTIVE, SOFTENING,
+    UNLIKELY,
 };
 use crate::problem::float_eval::FloatEval;
 use crate::problem::objective::Objective;
@@ -44,26 +44,28 @@ impl Committee {
         let count = round.hypotheses.len();
         let before =
             |at: usize| round.carried.shares.get(at).copied().unwrap_or(if at == 0 { 1.0 } else { 0.3 });
-        // Each lane draws its part of every hypothesis.
+        // Each chain draws its part of every hypothesis.
         let sizes: Vec<usize> = (0..count)
-            .map(|at| ((before(at) * PARTICLES[0] as f64) as usize).max(PARTICLES[1]) / LANES)
+            .map(|at| ((before(at) * PARTICLES[0] as f64) as usize).max(PARTICLES[1]) / CHAINS)
             .collect();
-        let rngs = (0..LANES).map(|_| random::fork(round.rng)).collect();
+        let rngs: Vec<_> = (0..CHAINS).map(|_| random::fork(round.rng)).collect();
         let priors: Vec<&Prior> = (0..count).map(|at| prior_of(round, at)).collect();
         let (hypotheses, leanings, lanes) = (round.hypotheses, round.leanings, round.solver.lanes());
+        let budget = &round.solver.budget;
         let constraints = lanes.map(&(0..count).collect::<Vec<_>>(), |&at| {
             Constraints::new(priors[at], &[&answers[..], leanings, &hypotheses[at].earlier].concat())
         });
-        let sampled = lanes.each(rngs, |mut rng| {
+        let sampled = lanes.map(&rngs, |rng| {
+            let mut rng = rng.clone();
             let run = |(constraints, &size): (&Constraints, &usize)| {
                 let mut sampler = Sampler::new(constraints);
-                (sampler.run(trust, size, 2, &mut rng), sampler.log_evidence)
+                (sampler.run(trust, size, 2, &mut rng, budget), sampler.log_evidence)
             };
             constraints.iter().zip(&sizes).map(run).collect::<Vec<_>>()
         });
         let log_weight = |at: usize| {
-            let most = sampled.iter().map(|lane| lane[at].1).fold(f64::MIN, f64::max);
-            let mean = sampled.iter().map(|lane| libm::exp(lane[at].1 - most)).sum::<f64>() / LANES as f64;
+            let most = sampled.iter().map(|chain| chain[at].1).fold(f64::MIN, f64::max);
+            let mean = sampled.iter().map(|chain| libm::exp(chain[at].1 - most)).sum::<f64>() / CHAINS as f64;
             hypotheses[at].log_weight_after(answers.len() + leanings.len()) + most + libm::log(mean)
         };
         let most = (0..count).map(log_weight).fold(f64::MIN, f64::max);
@@ -74,7 +76,7 @@ impl Committee {
         let mut members = Vec::new();
         for at in 0..count {
             let mut particles: Vec<Particle> =
-                sampled.iter().flat_map(|lane| lane[at].0.iter().cloned()).collect();
+                sampled.iter().flat_map(|chain| chain[at].0.iter().cloned()).collect();
             if at == 0 {
                 particles = with_z3s_help(round, &constraints[0], particles);
             }

@@ -7,12 +7,11 @@ mod committee;
 mod unseen;
 
 use crate::base::error::Result;
-use crate::base::lanes::LANES;
 use crate::learn::query::Query;
 use crate::learn::round::Round;
 use crate::learn::tuning::{
-    CARRIED, CLOSE_CALL, INFORMED_OBJECTIVES, LAST_CHANCES, NEW_OBJECTIVES, ON_FRONT, RANDOM_DESIGNS,
-    WIDER_OBJECTIVES, WORTH_DOUBTING, WRONG_ANSWER,
+    CARRIED, CLOSE_CALL, FINALISTS, INFORMED_OBJECTIVES, LAST_CHANCES, NEW_OBJECTIVES, ON_FRONT,
+    RANDOM_DESIGNS, RIVALS, WIDER_OBJECTIVES, WORTH_DOUBTING, WRONG_ANSWER,
 };
 use crate::problem::objective::Objective;
 use crate::synth::improve::{Candidate, Effort};
@@ -64,8 +63,7 @@ fn rank(committee: &mut Committee, round: &Round, candidates: Vec<Candidate>, ra
 /// Particles stand for the likely objectives. SynObj adds those under which the running best fares worst,
 /// against the last leader and against a random design.
 fn generate_more(round: &mut Round, committee: &Committee, is_start: bool) -> Vec<Candidate> {
-    // Where designs can be mixed, the first random ones span the front for the rest of the run.
-    let effort = if is_start || !round.improver.can_mix { Effort::Glance } else { Effort::Known };
+    let effort = if is_start { Effort::Glance } else { Effort::Variety };
     let mut candidates = syn_prog(round.improver, RANDOM_DESIGNS, effort, round.rng, round.solver);
     let carried = std::mem::take(&mut round.carried.programs);
     let best = round.running_best.point();
@@ -74,7 +72,7 @@ fn generate_more(round: &mut Round, committee: &Committee, is_start: bool) -> Ve
         .filter(|candidate| !round.look_alike(&candidate.point, &best))
         .take(1)
         .chain(&candidates)
-        .take(LANES);
+        .take(RIVALS);
     let draws = committee
         .members
         .iter()
@@ -84,7 +82,7 @@ fn generate_more(round: &mut Round, committee: &Committee, is_start: bool) -> Ve
         .map(|member| &member.particle.holes[..]);
     let mut objectives: Vec<Objective> =
         round.challenges(&rivals.zip(draws).collect::<Vec<_>>()).into_iter().flatten().collect();
-    // An engine that rations its queries takes the first objectives, so one of each kind leads.
+    // Where searches are dear only the first objectives get one, so one of each kind leads.
     let lead = objectives.len().min(1);
     objectives.splice(lead..lead, committee.objectives(round, NEW_OBJECTIVES, 0));
     candidates.extend(round.improve(&objectives, if is_start { Effort::Glance } else { Effort::Question }));
@@ -102,27 +100,15 @@ pub fn start(round: &mut Round) -> Option<Candidate> {
     // Earlier answers already say where on the front to look, and the known designs are too coarse for that.
     if round.hypotheses.iter().any(|hypothesis| !hypothesis.earlier.is_empty()) {
         let objectives = committee.objectives(round, INFORMED_OBJECTIVES, 0);
-        for objectives in objectives.chunks(LANES) {
-            candidates.extend(round.improve(objectives, Effort::Shown));
-        }
+        candidates.extend(round.improve(&objectives, Effort::Shown));
     }
     committee.calibrate(&candidates);
-    // Many slow anchors have kept her waiting already, and one of them will do.
-    if round.improver.is_slow() && round.improver.anchors.len() > LANES {
-        let known: Vec<Candidate> = round.improver.known().collect();
-        round.carried.programs = candidates;
-        return committee.favourite(&known);
-    }
     let first = committee.favourite(&candidates)?;
     let everyone = vec![1.0; committee.members.len()];
     let objectives: Vec<Objective> =
         committee.mean_supporter(round, &everyone).into_iter().chain([round.through(&first.point)]).collect();
-    let mut finalists = round.improve(&objectives, Effort::Shown);
+    let mut finalists = round.improve(&objectives, Effort::Opening);
     finalists.extend((!first.is_mixture()).then_some(first));
-    // Merely working out a mixture of such designs takes a good part of a second.
-    if round.improver.is_slow() && round.improver.can_mix {
-        finalists = round.improver.known().collect();
-    }
     let best = committee.favourite(&finalists);
     candidates.extend(finalists);
     round.carried.programs = candidates;
@@ -140,11 +126,11 @@ pub fn next_query(round: &mut Round, trust: Trust) -> Result<Option<Query>> {
     round.carried.programs = ranked.iter().map(|ranked| ranked.candidate.clone()).collect();
 
     // A quick search that is not exhaustive may do better on another try.
-    if leader(&committee, &ranked).is_none() && !round.improver.is_slow() && !round.improver.can_mix {
-        let fitting = committee.members.iter().filter(|member| member.fits).take(LANES);
+    if leader(&committee, &ranked).is_none() {
+        let fitting = committee.members.iter().filter(|member| member.fits).take(FINALISTS);
         let others: Vec<Objective> =
             fitting.map(|member| objective(round, member.hypothesis, &member.particle.holes)).collect();
-        let found = round.improve(&others, Effort::Shown);
+        let found = round.improve(&others, Effort::Question);
         rank(&mut committee, round, found, &mut ranked);
     }
     if let Some(leader) = leader(&committee, &ranked) {
@@ -178,19 +164,14 @@ fn leader<'r>(committee: &Committee, ranked: &'r [Ranked]) -> Option<&'r Candida
 /// Looks closer around the leader. Among those who would accept it, the best design for their mean gains more still.
 /// A mean misses the corners of the front, where many objectives have their optimum, so one of them speaks for itself.
 fn refine(round: &mut Round, committee: &mut Committee, ranked: &mut Vec<Ranked>) {
-    // Where designs are slow to come, the first question is between those that are known.
-    let is_hurried = round.improver.is_slow() && round.steps.is_empty();
-    let is_exact = |ranked: &Ranked| !ranked.candidate.is_mixture() && ranked.promise > 0.0;
-    if is_hurried && let Some(at) = ranked.iter().position(is_exact) {
-        return ranked[..=at].rotate_right(1);
-    }
     let mut objectives = Vec::new();
     if let Some(leader) = ranked.first() {
         objectives.extend(committee.mean_supporter(round, &leader.gains));
         objectives.extend(committee.any_supporter(round, &leader.gains));
     }
-    objectives.extend(committee.objectives(round, LANES - objectives.len(), 0));
-    let found = round.improve(&objectives, Effort::Shown);
+    objectives.extend(committee.objectives(round, FINALISTS - objectives.len(), 0));
+    let found =
+        round.improve(&objectives, if round.steps.is_empty() { Effort::Opening } else { Effort::Shown });
     let points: Vec<Vec<f64>> = found.iter().map(|candidate| candidate.point.clone()).collect();
     rank(committee, round, found, ranked);
 

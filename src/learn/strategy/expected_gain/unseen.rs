@@ -1,18 +1,16 @@
 //! The parts of the front that she has not seen. They test the template, when its particles want nothing more.
 
-use crate::base::lanes::LANES;
-use crate::learn::round::{Round, Wish};
-use crate::learn::tuning::{LEANING_STEP, UNSEEN, UNSEEN_DESIGNS};
-use crate::problem::Sense;
+use crate::learn::round::Round;
+use crate::learn::tuning::{FINALISTS, LEANING_STEP, UNSEEN, UNSEEN_DESIGNS};
 use crate::synth::improve::{Candidate, Effort};
-use crate::synth::syn_prog::{scores_at, syn_prog};
+use crate::synth::syn_prog::{across_gaps, scores_at, syn_prog};
 
 /// New designs are sought only if no known one will do.
 pub fn unseen(round: &mut Round) -> Option<Candidate> {
     let mut found = furthest(round, Vec::new()).or_else(|| neighbour(round));
-    for _ in 0..UNSEEN_DESIGNS / LANES {
+    for _ in 0..UNSEEN_DESIGNS / FINALISTS {
         if found.is_none() {
-            let random = syn_prog(round.improver, LANES, Effort::Shown, round.rng, round.solver);
+            let random = syn_prog(round.improver, FINALISTS, Effort::Shown, round.rng, round.solver);
             found = furthest(round, random);
         }
     }
@@ -22,14 +20,8 @@ pub fn unseen(round: &mut Round) -> Option<Candidate> {
 /// On a front with gaps, the next design after the running best in some metric. It may be near one that she has
 /// refused, and still be the better by far.
 fn neighbour(round: &mut Round) -> Option<Candidate> {
-    if round.improver.can_mix {
-        return None;
-    }
-    let senses = round.improver.problem.senses().into_iter().enumerate();
-    let wishes = senses.map(|(metric, sense)| Wish { metric, is_more: sense == Sense::Maximize });
-    let objectives: Vec<_> = wishes.map(|wish| round.stepping(wish, LEANING_STEP)).collect();
     let best = round.running_best.point();
-    objectives.chunks(LANES).find_map(|objectives| {
+    across_gaps(round.improver, &best, LEANING_STEP).chunks(FINALISTS).find_map(|objectives| {
         let found = round.improve(objectives, Effort::Shown);
         found.into_iter().find(|candidate| round.is_worth_asking(&candidate.point, &best))
     })

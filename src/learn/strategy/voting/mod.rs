@@ -31,10 +31,9 @@ pub fn voting_guided_learn(round: &mut Round, thresh: usize) -> Result<Option<Qu
         if batch > 0 && missing == 0 {
             break;
         }
-        let effort = if batch == 0 { Effort::Question } else { Effort::Shown };
         let is_last_resort = batch > 0 && missing == thresh;
         let alike = if is_last_resort { 0.0 } else { SAME_CANDIDATE };
-        generate_more(round, missing.max(SMALLEST_BATCH), effort, alike);
+        generate_more(round, missing.max(SMALLEST_BATCH), alike);
         candidates = update(round);
     }
 
@@ -50,7 +49,7 @@ pub fn voting_guided_learn(round: &mut Round, thresh: usize) -> Result<Option<Qu
 /// Algorithm 2, generate-more, `count` turns of its loop side by side.
 ///
 /// A design within the share `alike` of every range from a known one counts as that one.
-fn generate_more(round: &mut Round, count: usize, effort: Effort, alike: f64) {
+fn generate_more(round: &mut Round, count: usize, alike: f64) {
     // c <- SynProg(P, M)
     let designs = round.syn_prog(count);
 
@@ -68,7 +67,7 @@ fn generate_more(round: &mut Round, count: usize, effort: Effort, alike: f64) {
     objectives.extend(round.consistent_objectives(unpreferred));
 
     // c <- Improve(O), and G <- G + (O, c). The paper's Improve starts from c, and Optimize needs no start.
-    for program in round.improve(&objectives, effort) {
+    for program in round.improve(&objectives, Effort::Shown) {
         let differs = |known: &Candidate| {
             itertools::izip!(&known.point, &program.point, &round.improver.ranges)
                 .any(|(known, new, range)| (known - new).abs() > alike * range.width())

@@ -53,14 +53,14 @@ pub struct Weighed {
 }
 
 /// A split stays only if it gains more than Schwarz's criterion charges for it, and turns no metric round.
-pub fn weigh(preferences: &[Preference], metric_scale: &MetricScale) -> Weighed {
+pub fn weigh(preferences: &[Preference], metric_scale: &MetricScale, solver: &Solver) -> Weighed {
     let mut splitter = Splitter::new(preferences, metric_scale);
     let mut free = splitter.clone();
     let signs = splitter.keep_directions();
     let width = signs.len() + 1;
     let charge = (width + 1) as f64 / 2.0 * libm::log(preferences.len().max(2) as f64);
     let is_turned = |at: usize, hole: f64| !at.is_multiple_of(width) && hole * signs[at % width - 1] < 0.0;
-    for _ in 0..MOST_EXACT_SPLITS {
+    for _ in (0..MOST_EXACT_SPLITS).take_while(|_| !solver.budget.is_spent()) {
         let mut grown = splitter.clone();
         let pays = grown.split_greedily() && splitter.loss() - grown.loss() > charge;
         // A slope that is only just the wrong way is chance, and is levelled below.
@@ -75,6 +75,7 @@ pub fn weigh(preferences: &[Preference], metric_scale: &MetricScale) -> Weighed 
     while free.misses() > few
         && free.misses() <= preferences.len() / 4
         && free.tree.splits.len() < MOST_EXACT_SPLITS / 2
+        && !solver.budget.is_spent()
         && free.split_greedily()
     {}
     let holes = splitter

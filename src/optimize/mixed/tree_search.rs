@@ -4,12 +4,11 @@ use std::collections::BinaryHeap;
 use std::time::{Duration, Instant};
 
 use super::leaf::Leaf;
-use super::program::{Program, exact};
+use super::program::Program;
 use crate::base::rational::{Exact, Rat, RatExt, decimal, rounded, show};
 use crate::optimize::goal::{Bound, Optimum};
-use crate::optimize::tuning::{
-    EXACT_NODE, FIRST_REPORT, INTEGRALITY, LEAST_NODE_WORK, LOG_TOLERANCE, MOST_MULTIPLIERS,
-};
+use crate::optimize::knots;
+use crate::optimize::tuning::{FIRST_REPORT, INTEGRALITY, LOG_TOLERANCE, MOST_MULTIPLIERS};
 use crate::problem::evidence::Evidence;
 use crate::problem::mixed::tree::{Limit, Node, Tree};
 use crate::problem::mixed::{Implication, Logarithm};
@@ -24,17 +23,16 @@ struct Entry {
     leaf: Leaf,
 }
 
-pub struct Search<'a> {
+pub struct TreeSearch<'a> {
     pub program: Program<'a>,
     entries: Vec<Entry>,
     /// The leaves that may hold a better design. Those with no bound come first, then the highest, then the newest.
     open: BinaryHeap<(bool, Option<Limit>, usize)>,
     /// For each column and side, how much splitting it has lowered the bound for each unit, and how often.
     losses: Vec<[(f64, f64); 2]>,
-    /// Columns with one side that seems to be empty, so that a split there costs one leaf.
-    forced: Vec<usize>,
-    nodes_solved: usize,
     multipliers: usize,
+    /// The gap that the logarithms' tolerance leaves, and that no split could close.
+    log_slack: Rat,
     /// When the search began, and how long after that it next says how far it is.
     report: Option<(Instant, Duration)>,
 }
@@ -66,16 +64,18 @@ impl Leaf {
     }
 }
 
-impl<'a> Search<'a> {
+impl<'a> TreeSearch<'a> {
     pub fn new(program: Program<'a>, optimum: &Optimum, solver: &Solver) -> Self {
         let losses = vec![[(0.0, 0.0); 2]; program.root.len()];
+        let mixed = &program.mixed;
+        let is_log = |(column, _): &&(usize, Rat)| mixed.logarithms.iter().any(|log| log.column == *column);
+        let weight: f64 = mixed.cost.parts.iter().filter(is_log).map(|(_, by)| by.float().abs()).sum();
         let mut search = Self {
+            log_slack: rounded(2.0 * LOG_TOLERANCE * weight, 2),
             program,
             entries: Vec::new(),
             open: BinaryHeap::new(),
             losses,
-            forced: Vec::new(),
-            nodes_solved: 0,
             multipliers: 0,
             report: None,
         };
@@ -83,32 +83,36 @@ impl<'a> Search<'a> {
         search
     }
 
-    /// Takes the columns that probing has fixed in `probed` as the first to split.
-    pub fn split_first_where_fixed(&mut self, probed: &[Hole]) {
-        let is_fixed = |column: &usize| {
-            probed[*column].lower.is_some() && probed[*column].lower == probed[*column].upper
-        };
-        self.forced = self.program.whole.iter().copied().filter(is_fixed).collect();
-    }
-
     pub fn report_progress(&mut self) {
-        self.report = Some((Instant::now(), FIRST_REPORT));
+        self.report.get_or_insert((Instant::now(), FIRST_REPORT));
     }
 
     pub fn is_finished(&self, optimum: &Optimum) -> bool {
+        let enough = optimum.value().map_or(Limit::NoDesign, |value| Limit::At(value + &self.log_slack));
         let is_closed = |(_, limit, _): &(bool, Option<Limit>, usize)| {
-            limit.as_ref().is_some_and(|limit| *limit <= target(optimum))
+            limit.as_ref().is_some_and(|limit| *limit <= enough)
         };
         optimum.ray.is_some() || self.open.peek().is_none_or(is_closed)
     }
 
-    /// Goes on until it is finished, or its `work` in all is used up.
-    pub fn run(&mut self, work: usize, optimum: &mut Optimum, solver: &Solver) {
-        let nodes = work / self.program.mixed.lp.entries().max(LEAST_NODE_WORK);
+    /// Whether floating point sees nothing better than the design in hand.
+    pub fn is_all_but_closed(&self, optimum: &Optimum) -> bool {
+        match self.open.peek() {
+            Some((_, Some(Limit::At(bound)), _)) => optimum.all_but_reaches(bound.float()),
+            _ => false,
+        }
+    }
+
+    /// Whether every leaf has a proof of some bound.
+    pub fn has_bound(&self) -> bool {
+        self.entries.iter().all(|entry| entry.split.is_some() || entry.leaf.proof.is_some())
+    }
+
+    /// Goes on until it is finished, or the work is used up.
+    pub fn run(&mut self, optimum: &mut Optimum, solver: &Solver) {
         while !self.is_finished(optimum)
-            && self.nodes_solved <= nodes.max(2 * EXACT_NODE)
             && self.multipliers < MOST_MULTIPLIERS
-            && !solver.budget.is_spent()
+            && !solver.budget.is_exhausted()
         {
             let Some((_, limit, at)) = self.open.pop() else { break };
             if let Some((began, wait)) = self.report.filter(|(began, wait)| began.elapsed() > *wait) {
@@ -143,7 +147,6 @@ impl<'a> Search<'a> {
         let is_close =
             |value: f64, limit: Option<&Limit>| is_tie(value, optimum) && limit > Some(&target(optimum));
         let leaf = self.program.estimate(is_close, solver);
-        self.nodes_solved += 1;
         // A parent's multipliers hold for its children too.
         let proof = parent
             .filter(|_| leaf.proof.is_none())
@@ -169,7 +172,6 @@ impl<'a> Search<'a> {
 
     fn solve_exactly(&mut self, at: usize, solver: &Solver) {
         self.program.enter(self.ranges(self.entries[at].parent));
-        self.nodes_solved += EXACT_NODE;
         let leaf = self.program.solve_exactly(solver);
         self.replace(at, leaf);
         self.reopen(at);
@@ -238,7 +240,6 @@ impl<'a> Search<'a> {
         optimum: &mut Optimum,
         solver: &Solver,
     ) {
-        self.nodes_solved += 2 * EXACT_NODE;
         self.program.enter(ranges.clone());
         if let proof @ Some(_) = self.program.thinness(solver) {
             return self.replace(at, Leaf { proof, ..Leaf::default() });
@@ -260,7 +261,6 @@ impl<'a> Search<'a> {
     }
 
     fn visit_unbounded(&mut self, at: usize, ranges: Vec<Hole>, optimum: &mut Optimum, solver: &Solver) {
-        self.nodes_solved += EXACT_NODE;
         let is_open = |column: &usize| ranges[*column].lower != ranges[*column].upper;
         let mut switches = self.program.mixed.implications.iter().map(|implication| implication.switch);
         if let Some(switch) = switches.rfind(is_open) {
@@ -275,12 +275,10 @@ impl<'a> Search<'a> {
         if ray.is_some_and(|ray| optimum.offer_ray(self.program.goal, ray)) {
             return;
         }
-        // A tangent rises for ever though `log(x) - x` does not, so flatter ones are tried.
         let furthest = self.program.tangents.iter().map(|(_, knot)| knot.0.float()).fold(1.0, f64::max);
-        let mut is_flatter = false;
-        for which in (0..self.program.mixed.logarithms.len()).filter(|_| has_solution) {
-            is_flatter |= self.program.add_tangent(which, furthest * furthest.max(1e3), 1);
-        }
+        let is_flatter = has_solution
+            && knots::further(furthest)
+                .is_some_and(|guess| self.program.seed_tangents(&vec![guess; ranges.len()]));
         let is_short = |column: &&usize| {
             is_open(column) && ranges[**column].lower.is_some() && ranges[**column].upper.is_some()
         };
@@ -314,9 +312,6 @@ impl<'a> Search<'a> {
 
     /// The fractional column whose split promises to lower the bound most on both sides, by how splits have done so far.
     fn choose(&self, point: &[f64], is_fractional: impl Fn(usize) -> bool) -> Option<usize> {
-        if let Some(&column) = self.forced.iter().find(|&&column| is_fractional(column)) {
-            return Some(column);
-        }
         let mean = |side: usize| {
             let (loss, count) = self.program.whole.iter().fold((0.0, 0.0), |sum, &column| {
                 (sum.0 + self.losses[column][side].0, sum.1 + self.losses[column][side].1)
@@ -361,14 +356,13 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Offers a design from floating point's guess at the whole columns.
-    pub fn realise(&mut self, point: &[f64], optimum: &mut Optimum, solver: &Solver) {
-        self.program.realise(&exact(point), optimum, solver);
-    }
-
     /// Gives `optimum` the bound that the tree proves, unless some leaf has none.
     pub fn conclude(&self, optimum: &mut Optimum) {
-        let mut tree = Tree { encoding: self.program.mixed.encoding, tangents: self.program.tangents.clone(), nodes: Vec::new() };
+        let mut tree = Tree {
+            encoding: self.program.mixed.encoding,
+            tangents: self.program.tangents.clone(),
+            nodes: Vec::new(),
+        };
         let mut limit = target(optimum);
         let mut waiting = vec![0];
         while let Some(at) = waiting.pop() {
@@ -385,7 +379,11 @@ impl<'a> Search<'a> {
             }
         }
         log::debug!("the tree has {} nodes and {} multipliers", tree.nodes.len(), self.multipliers);
-        optimum.bound = if let Limit::At(bound) = limit { Bound::At(bound) } else { Bound::Infeasible };
-        optimum.evidence = Some(Evidence::Tree(tree));
+        let bound = if let Limit::At(bound) = limit { Bound::At(bound) } else { Bound::Infeasible };
+        // A finished tree is within the logarithms' tolerance of any bound that Z3 gave, and has a certificate.
+        if !self.log_slack.is_zero() && self.is_finished(optimum) && !optimum.is_settled() {
+            optimum.bound = Bound::Unknown;
+        }
+        optimum.tighten(bound, Some(Evidence::Tree(tree)));
     }
 }
