@@ -3,6 +3,9 @@
 PREFIX ?= $(HOME)/.local
 # A folder of public networks, with zoo/, teal/ and repetita/. Without it, what needs them is left out.
 NETWORKS ?=
+# A folder of public problems with their fronts, in knapsack/, packing/ and partitioning/. Likewise.
+FRONTS ?=
+CASES ?= bench
 
 FLAGS := --locked --release --features highs
 BINARY := $(or $(CARGO_TARGET_DIR),target)/release/compsynth
@@ -15,7 +18,7 @@ TESTING := $(PINNED) COMPSYNTH_NETWORKS="$(abspath $(NETWORKS))" COMPSYNTH_Z3="$
 
 VENV := $(DEPS)/venv
 
-.PHONY: run build solvers wheel python test test-frr test-slurm test-system-z3 test-install lint doc bench paper install clean
+.PHONY: run build solvers wheel python test test-frr test-slurm test-system-z3 test-install lint doc bench corpus paper install clean
 
 run: build
 	$(BINARY) learn sketches/mcf.sk -t abilene \
@@ -74,7 +77,15 @@ doc: solvers
 	@$(PINNED) cargo doc --no-deps --lib $(FLAGS)
 
 bench: build
-	$(BINARY) bench $(if $(NETWORKS),--networks "$(NETWORKS)") $(if $(CASES),--cases "$(CASES)")
+	$(BINARY) bench $(if $(NETWORKS),--networks "$(NETWORKS)") --cases "$(CASES)"
+
+CORPUS := "$(VENV)/bin/python" -m bench --program $(BINARY) $(if $(FRONTS),--fronts "$(FRONTS)")
+
+corpus: build python
+	$(CORPUS) waits
+	$(CORPUS) waits --set-aside
+	$(CORPUS) cases
+	$(if $(FRONTS),$(CORPUS) improve)
 
 paper: build
 	$(BINARY) experiment plans/paper.toml --out results/paper
