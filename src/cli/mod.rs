@@ -70,10 +70,11 @@ fn version() -> String {
 
 /// The whole program. It is public only so that the binary can call it.
 pub fn main() -> ExitCode {
-    ExitCode::from(main_with(
-        std::env::current_exe().unwrap_or("compsynth".into()),
-        std::env::args_os().skip(1).collect(),
-    ))
+    let program = std::env::current_exe().unwrap_or("compsynth".into());
+    let status = main_with(program, std::env::args_os().skip(1).collect());
+    std::io::stdout().flush().ok();
+    // A search that was left behind may still be in HiGHS, whose globals the usual way out would destroy under it.
+    signal_hook::low_level::exit(status.into())
 }
 
 /// The same within another process, for the Python package. `program` is what runs it again.

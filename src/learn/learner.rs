@@ -110,10 +110,9 @@ impl Learner {
             } else {
                 ""
             };
-            // Weights are searched, not solved.
-            let (best, is) =
-                if sketch.problem.has_routing() { ("best found", "seems to be") } else { ("best", "is") };
-            log::warn!("one design is the {best} in every metric, so there {is} nothing to trade off{cause}");
+            log::warn!(
+                "one design is the best found in every metric, so there seems to be nothing to trade off{cause}"
+            );
         }
         let hypotheses = hypotheses(&sketch.problem, &space.prior, options, &mut rng, &solver)?.into();
         let state = State {

@@ -32,6 +32,8 @@ pub const GROWTH: Work = 4;
 pub const STALLED: f64 = 0.9;
 /// For a tree that only has to certify what is all but known.
 pub const SHORT_TREE: Work = 250 * MILLISECOND;
+/// A tree gets this many visits to its leaves whatever they cost, since a ray or a contradiction at the root takes a few.
+pub const LEAST_VISITS: usize = 8;
 /// What encoding a program costs, for each of its entries.
 pub const ENCODING: Work = 4;
 /// What a node of a tree costs, however small the program.

@@ -108,7 +108,7 @@ pub fn explain(problem: &Problem, solver: &Solver) -> Conflict {
 }
 
 fn instances(problem: &Problem, assertions: &[usize], solver: &Solver) -> Option<Vec<usize>> {
-    let solver = &solver.within(solver.budget.branch().within(CONFLICT_DETAIL_TIME));
+    let solver = &solver.within(solver.budget.within(CONFLICT_DETAIL_TIME));
     let check = |assertions: &[usize]| {
         let tracked: Vec<Id> = assertions.iter().map(|&at| problem.assertions[at].condition).collect();
         solver.check_tracked(SmtQuery::new(&problem.formula, &[]), &tracked)

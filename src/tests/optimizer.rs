@@ -122,6 +122,23 @@ fn a_program_whose_basis_is_too_hard_for_z3_is_settled_either_way() {
 }
 
 #[test]
+fn a_metric_with_no_limit_is_found_in_a_program_that_is_dear_for_z3() {
+    let rng = &mut seeded(35, Stream::Search);
+    let mut text =
+        "real x[0..20] = ??(0, inf); real free = ??; maximize a = free + x[0]; minimize b = x[1];".to_owned();
+    for _ in 0..45 {
+        text += &format!(
+            "assert {} <= 100;",
+            (0..20).map(|at| format!("{} * x[{at}]", rng.random_range(1..9))).join(" + ")
+        );
+    }
+    let sketch = Sketch::compile("open", &text, None, &[]).unwrap();
+    assert_eq!(sketch.maximize("a", &SolverOptions::default()).unwrap().status(), Status::Unbounded);
+    let refusal = Learner::new(&sketch, &LearnOptions::default()).err().unwrap().to_string();
+    assert!(refusal.contains("`a` is unbounded"), "{refusal}");
+}
+
+#[test]
 fn the_scale_of_an_objective_does_not_change_its_optimum() {
     let (rng, solver) = (&mut seeded(34, Stream::Search), solver());
     let abilene = Network::load("abilene", &NetworkOptions::default()).unwrap();

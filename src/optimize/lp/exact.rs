@@ -90,6 +90,9 @@ pub fn optimal_multipliers(lp: &Lp, cost: &Linear, solver: &Solver) -> Option<Mu
 
 /// The least that the rows must be missed by has multipliers that contradict them, unless it is zero.
 fn farkas(lp: &Lp, solver: &Solver) -> Option<Multipliers> {
+    if !lp.columns.iter().all(|range| range.admits(&range.resting_value())) {
+        return None;
+    }
     let (elastic, origins) = lp.elastic();
     let cost = Linear::new(Rat::ZERO, [(elastic.columns.len() - 1, Rat::NEG_ONE)]);
     // It always has solutions, whatever floating point says.

@@ -74,7 +74,8 @@ impl Program<'_> {
                 ..unknown
             },
             Solved::Unbounded => Leaf { is_unbounded: true, ..unknown },
-            _ => unknown,
+            // After a stop, a later round may try again.
+            _ => Leaf { is_exact: !solver.budget.is_spent(), ..unknown },
         }
     }
 

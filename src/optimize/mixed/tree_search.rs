@@ -8,7 +8,7 @@ use super::program::Program;
 use crate::base::rational::{Exact, Rat, RatExt, decimal, rounded, show};
 use crate::optimize::goal::{Bound, Optimum};
 use crate::optimize::knots;
-use crate::optimize::tuning::{FIRST_REPORT, INTEGRALITY, LOG_TOLERANCE, MOST_MULTIPLIERS};
+use crate::optimize::tuning::{FIRST_REPORT, INTEGRALITY, LEAST_VISITS, LOG_TOLERANCE, MOST_MULTIPLIERS};
 use crate::problem::evidence::Evidence;
 use crate::problem::mixed::tree::{Limit, Node, Tree};
 use crate::problem::mixed::{Implication, Logarithm};
@@ -110,10 +110,15 @@ impl<'a> TreeSearch<'a> {
 
     /// Goes on until it is finished, or the work is used up.
     pub fn run(&mut self, optimum: &mut Optimum, solver: &Solver) {
-        while !self.is_finished(optimum)
-            && self.multipliers < MOST_MULTIPLIERS
-            && !solver.budget.is_exhausted()
-        {
+        for visits in 0.. {
+            let is_out_of_work = visits >= LEAST_VISITS && solver.budget.work_left() == 0;
+            if is_out_of_work
+                || self.is_finished(optimum)
+                || self.multipliers >= MOST_MULTIPLIERS
+                || solver.budget.is_spent()
+            {
+                break;
+            }
             let Some((_, limit, at)) = self.open.pop() else { break };
             if let Some((began, wait)) = self.report.filter(|(began, wait)| began.elapsed() > *wait) {
                 let value = optimum.value().map_or("none".into(), |value| show(value.float()));

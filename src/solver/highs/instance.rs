@@ -26,6 +26,7 @@ pub struct Hinter {
     /// Whether the last basis is still feasible, which the primal simplex can use.
     is_feasible: bool,
     has_basis: bool,
+    presolves: bool,
     /// The unit of the cost that was last set.
     cost_unit: Option<f64>,
     /// What HiGHS was given, while it is large and has not been solved.
@@ -57,6 +58,7 @@ impl Hinter {
             row_units: Vec::new(),
             is_feasible: false,
             has_basis: false,
+            presolves: true,
             cost_unit: None,
             copy: None,
             costs: Vec::new(),
@@ -260,8 +262,6 @@ impl Hinter {
 
         let Some(cost_unit) = self.cost_unit.or_else(|| self.set_cost(cost)) else { return Attempt::Failed };
         self.solve(budget);
-        // Presolve would hide the multipliers that show a node to be empty.
-        unsafe { Highs_setStringOptionValue(self.highs, c"presolve".as_ptr(), c"off".as_ptr()) };
         self.outcome(cost_unit)
     }
 
@@ -309,6 +309,18 @@ impl Hinter {
     }
 
     fn solve(&mut self, budget: &Budget) {
+        self.run(budget);
+        // Presolve helps only a cold start, and would hide the multipliers that show a program to have no solution.
+        if std::mem::take(&mut self.presolves) {
+            unsafe { Highs_setStringOptionValue(self.highs, c"presolve".as_ptr(), c"off".as_ptr()) };
+            if !self.is_feasible && !budget.is_spent() {
+                unsafe { Highs_clearSolver(self.highs) };
+                self.run(budget);
+            }
+        }
+    }
+
+    fn run(&mut self, budget: &Budget) {
         self.set(c"simplex_strategy", if self.is_feasible { PRIMAL_SIMPLEX } else { DUAL_SIMPLEX });
         self.is_feasible = unsafe {
             Highs_setCallback(self.highs, Some(interrupt), std::ptr::from_ref(budget).cast_mut().cast());
