@@ -115,8 +115,7 @@ pub const WHOLE_ROUTING_SIZE: usize = 480;
 pub const WHOLE_ROUTING_RLIMIT: u32 = 400_000_000;
 /// Neighbourhoods that Z3 searches in a row when nothing hints and there is no time limit.
 pub const UNHINTED_STEPS: usize = 60;
-
-/// It can also take this many links, summed over the destinations and failures of requirements on paths.
+/// Z3 also needs at most this many links, summed over the destinations and failures of requirements on paths.
 pub const WHOLE_PATHS_SIZE: usize = 4000;
 /// Z3 searches around a hint up to this many nodes times links, summed over routings. Past it the hint is only replayed.
 pub const NEIGHBOURHOOD_SIZE: usize = 200_000;

@@ -1,5 +1,6 @@
 //! Exact linear programming. HiGHS may name a face; Z3 Optimize solves it, or elimination where
-//! Z3 could not; an exact dual solution proves the answer optimal for the whole program. A wrong hint costs time, never correctness.
+//! Z3 could not; an exact dual solution proves the answer optimal for the whole program. A wrong hint
+//! costs time, never correctness.
 
 mod dual;
 mod eliminate;

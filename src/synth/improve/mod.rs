@@ -3,6 +3,7 @@
 //!
 //! [`whole`] is the query itself. An engine decides how much of it Z3 is handed, and is chosen from the
 //! compiled problem, never from a sketch's name: [`convex`], [`ospf`] for link weights, or [`discrete`].
+//! [`pace`] decides how many searches each request gets.
 
 pub mod convex;
 mod discrete;
