@@ -30,6 +30,8 @@ pub const FULL_WORK: Work = 21 * SECOND;
 pub const GROWTH: Work = 4;
 /// A round has stalled if it leaves this share of the gap.
 pub const STALLED: f64 = 0.9;
+/// A finished tree that leaves at most this share of the value as a gap has done all that can be done.
+pub const SMALL_GAP: f64 = 1e-4;
 /// For a tree that only has to certify what is all but known.
 pub const SHORT_TREE: Work = 250 * MILLISECOND;
 /// A tree gets this many visits to its leaves whatever they cost, since a ray or a contradiction at the root takes a few.

@@ -129,7 +129,7 @@ impl<'a> Stages<'a> {
                 optimum,
                 &solver.within(solver.budget.share(if z3_may_prove { 0.7 } else { 1.0 })),
             );
-            let has_stalled = optimum.gap() >= STALLED * gap;
+            let has_stalled = optimum.gap() >= STALLED * gap || self.tree.is_finished(optimum);
             if z3_may_prove && (has_stalled || work == 0) {
                 self.ask_z3(round / 2, optimum, solver);
             }
@@ -141,18 +141,15 @@ impl<'a> Stages<'a> {
         }
     }
 
-    /// A finished tree that has a bound leaves a gap only where the optimum is not attained, or is irrational.
     fn is_done(&self, optimum: &Optimum) -> bool {
-        optimum.is_settled() || (self.tree.is_finished(optimum) && (self.tree.has_bound() || self.is_z3_done))
+        optimum.is_settled()
+            || self.tree.has_succeeded(optimum)
+            || (self.tree.is_finished(optimum) && self.is_z3_done)
     }
 
     /// The tree grows on one lane while HiGHS looks for a better design on the other.
     fn grow(&mut self, work: Work, optimum: &mut Optimum, solver: &Solver) {
-        // Without HiGHS every node is a query to Z3.
-        if self.is_done(optimum)
-            || solver.budget.is_spent()
-            || (!solver.has_highs() && self.z3_price > Z3_TRY)
-        {
+        if self.is_done(optimum) || solver.budget.is_spent() || !can_grow_a_tree(&self.tree.program, solver) {
             return;
         }
         let start = self.start(optimum);
@@ -163,7 +160,7 @@ impl<'a> Stages<'a> {
         let tasks: Vec<Box<dyn FnOnce() + Send>> = vec![
             Box::new(|| {
                 self.tree.run(optimum, &solver.allowing(work));
-                if self.tree.is_finished(optimum) && self.tree.has_bound() {
+                if self.tree.has_succeeded(optimum) {
                     rivals_budget.cancel();
                 }
             }),
@@ -207,10 +204,15 @@ fn try_z3(goal: Goal, work: Work, optimum: &mut Optimum, solver: &Solver) {
     }
 }
 
+/// Without HiGHS every node is a query to Z3. A linear program has only one.
+fn can_grow_a_tree(program: &Program, solver: &Solver) -> bool {
+    solver.has_highs() || program.whole.is_empty() || z3_price(&program.mixed.lp) <= SHORT_TREE
+}
+
 /// Whatever a short search for a tree proves, given the design that `optimum` may hold.
 pub fn prove(goal: Goal, optimum: &mut Optimum, solver: &Solver) {
     let Some(program) = Program::new(goal, optimum, solver) else { return };
-    if solver.has_highs() || z3_price(&program.mixed.lp) <= Z3_TRY {
+    if can_grow_a_tree(&program, solver) {
         let mut tree = TreeSearch::new(program, optimum, solver);
         tree.run(optimum, &solver.allowing(SHORT_TREE));
         tree.conclude(optimum);

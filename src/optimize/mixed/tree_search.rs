@@ -8,7 +8,9 @@ use super::program::Program;
 use crate::base::rational::{Exact, Rat, RatExt, decimal, rounded, show};
 use crate::optimize::goal::{Bound, Optimum};
 use crate::optimize::knots;
-use crate::optimize::tuning::{FIRST_REPORT, INTEGRALITY, LEAST_VISITS, LOG_TOLERANCE, MOST_MULTIPLIERS};
+use crate::optimize::tuning::{
+    FIRST_REPORT, INTEGRALITY, LEAST_VISITS, LOG_TOLERANCE, MOST_MULTIPLIERS, SMALL_GAP,
+};
 use crate::problem::evidence::Evidence;
 use crate::problem::mixed::tree::{Limit, Node, Tree};
 use crate::problem::mixed::{Implication, Logarithm};
@@ -103,9 +105,14 @@ impl<'a> TreeSearch<'a> {
         }
     }
 
-    /// Whether every leaf has a proof of some bound.
-    pub fn has_bound(&self) -> bool {
-        self.entries.iter().all(|entry| entry.split.is_some() || entry.leaf.proof.is_some())
+    /// Whether it is finished with next to no gap. A gap remains where the optimum is not attained or is irrational, and a wide
+    /// one where some leaf could not be solved.
+    pub fn has_succeeded(&self, optimum: &Optimum) -> bool {
+        let room = |value: &Rat| (value.magnitude() + Rat::ONE) * decimal(SMALL_GAP) + &self.log_slack;
+        let enough = optimum.value().map_or(Limit::NoDesign, |value| Limit::At(value + room(value)));
+        let mut leaves = self.entries.iter().filter(|entry| entry.split.is_none());
+        self.is_finished(optimum)
+            && leaves.all(|entry| entry.leaf.limit().is_some_and(|limit| *limit <= enough))
     }
 
     /// Goes on until it is finished, or the work is used up.
@@ -386,7 +393,7 @@ impl<'a> TreeSearch<'a> {
         log::debug!("the tree has {} nodes and {} multipliers", tree.nodes.len(), self.multipliers);
         let bound = if let Limit::At(bound) = limit { Bound::At(bound) } else { Bound::Infeasible };
         // A finished tree is within the logarithms' tolerance of any bound that Z3 gave, and has a certificate.
-        if !self.log_slack.is_zero() && self.is_finished(optimum) && !optimum.is_settled() {
+        if !self.log_slack.is_zero() && self.has_succeeded(optimum) && !optimum.is_settled() {
             optimum.bound = Bound::Unknown;
         }
         optimum.tighten(bound, Some(Evidence::Tree(tree)));
