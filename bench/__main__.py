@@ -4,6 +4,7 @@ From the repository's root, with python/requirements.txt installed:
 
   python -m bench write DIR             the instances as files, each with an instance.json
   python -m bench waits                 the waits and the regret of `learn`, beside the peer's time for one solve
+  python -m bench endings               whether what `learn` claims at its end is true, and its regret
   python -m bench improve --fronts DIR  how often Improve finds a published optimum; needs the Python package
   python -m bench paper                 the shipped sketches on the shipped networks
   python -m bench cases                 fixed problems that have been hard
@@ -15,10 +16,10 @@ A seed picks the generated instance, the hidden objective and the learner's own 
 from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from pathlib import Path
 
-from . import cases, improve, paper, waits, write
+from . import cases, endings, improve, paper, waits, write
 from .family import SIZES
 
-COMMANDS = {"write": write.run, "waits": waits.run, "improve": improve.run, "paper": paper.run, "cases": cases.run}
+COMMANDS = {module.__name__.split(".")[-1]: module.run for module in [write, waits, endings, improve, paper, cases]}
 
 
 def main() -> None:
@@ -37,6 +38,7 @@ def main() -> None:
     add(
         "--sums", type=int, default=3, metavar="N", help="for `write` and `waits`, how many weighted sums (%(default)s)"
     )
+    add("--template", metavar="T", help="for `endings`, the template of `learn` (its default)")
     add("--timeout", type=float, default=120, metavar="S", help="for each run of `learn` (%(default)s)")
     add("--solve-timeout", type=float, default=10, metavar="S", help="for each run of `solve` (%(default)s)")
     add("--peer-limit", type=float, default=20, metavar="S", help="for each solve by the peer (%(default)s)")

@@ -104,6 +104,15 @@ class Model:
     def minimize(self, name: str, metric: Linear) -> None:
         self.metrics[name], self.signs[name] = metric, -1
 
+    def has_integers(self) -> bool:
+        return bool(self._highs.getLp().integrality_)
+
+    def copy(self) -> "Model":
+        other = Model()
+        other.metrics, other.signs = dict(self.metrics), dict(self.signs)
+        other._highs.passModel(self._highs.getLp())
+        return other
+
     def solve(self, weights: Point, limit: float, *, relaxed: bool = False) -> Solution:
         """Maximises a weighted sum of the metrics from a cold start. Building the model is not timed."""
         goal = total(weight * self.metrics[name] for name, weight in weights.items())

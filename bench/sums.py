@@ -36,7 +36,7 @@ class Sum:
 def random_sums(instance: Instance, seed: int, count: int) -> list[Sum]:
     """Each metric's weight is a random share of `WORTH`, divided by its range."""
     extremes = instance.front or _extremes(instance.peer)
-    units = _units(instance.peer, extremes)
+    units = units_over(instance.peer, extremes)
     rng = Random(seed)
     sums: list[Sum] = []
     while len(sums) < count:
@@ -53,7 +53,7 @@ def random_sums(instance: Instance, seed: int, count: int) -> list[Sum]:
 def _extremes(peer: Model) -> list[Point]:
     # Breaking ties needs rough scales, which the relaxation gives cheaply.
     rough = [peer.solve({name: sign}, inf, relaxed=True).point for name, sign in peer.signs.items()]
-    units = _units(peer, rough)
+    units = units_over(peer, rough)
     extremes = []
     for name in units:
         weights = {other: unit if other == name else TIE_BREAK * unit for other, unit in units.items()}
@@ -64,7 +64,7 @@ def _extremes(peer: Model) -> list[Point]:
     return extremes
 
 
-def _units(peer: Model, points: list[Point]) -> Point:
+def units_over(peer: Model, points: list[Point]) -> Point:
     """The weights at which each metric's range over `points` is worth `WORTH`."""
     units = {}
     for name, sign in peer.signs.items():

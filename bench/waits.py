@@ -52,7 +52,7 @@ def _measure(options: Namespace, instance: Instance, seed: int) -> list[tuple[st
         arguments = [*instance.files.arguments(), "--seed", str(seed)]
         learned = program.learn(path, arguments, options.timeout, program.oracle(sums[0].value))
         first, later = learned.waits[0], learned.later()
-        has_ended_well = learned.ending in ("queries", "converged")
+        has_ended_well = learned.ending in ("queries", "converged", "exhausted")
         verdict = has_ended_well and first <= 15 * peer + 1 and (isnan(later) or later <= 3 * peer + 0.3)
         table.row(
             instance.name,

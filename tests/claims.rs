@@ -52,6 +52,7 @@ fn awkward_small_sketches_end_with_the_right_claim_and_its_proof() {
             "infeasible",
             None,
         ),
+        ("int x = ??(1, 2); maximize m = x * 1e400;", "log(m)", "bounded", Some(921.727_184)),
         (KNAPSACK, "m", "optimal", Some(33.0)),
     ];
     for (text, objective, status, value) in cases {

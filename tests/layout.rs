@@ -1,4 +1,4 @@
-//! The listing can be read from the bottom up: no two siblings in `src` import each other, even in a ring.
+//! What docs/architecture.md says of the modules. No two siblings in `src` import each other, even in a ring.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -20,11 +20,14 @@ fn sources(folder: &Path, module: &[String], found: &mut BTreeMap<Module, String
     }
 }
 
+fn without_tests(text: &str) -> &str {
+    text.split("#[cfg(test)]\nmod tests {").next().unwrap()
+}
+
 /// The words and marks of a file, without its comments and its inline tests.
 fn tokens(text: &str) -> Vec<String> {
-    let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
     let mut tokens: Vec<String> = Vec::new();
-    for line in code.lines().filter(|line| !line.trim_start().starts_with("//")) {
+    for line in without_tests(text).lines().filter(|line| !line.trim_start().starts_with("//")) {
         let mut is_in_word = false;
         for c in line.replace("::", "§").chars() {
             let is_letter = c.is_alphanumeric() || c == '_';
@@ -69,26 +72,33 @@ fn read_paths(tokens: &[String], at: &mut usize, mut path: Module, paths: &mut V
     }
 }
 
+/// The modules that one file names.
+fn named_by(module: &Module, files: &BTreeMap<Module, String>) -> Vec<Module> {
+    let tokens = tokens(&files[module]);
+    let mut paths = Vec::new();
+    let mut at = 1;
+    while at + 1 < tokens.len() {
+        let is_child = files.contains_key(&[&module[..], &tokens[at..=at]].concat());
+        let is_ours = is_child || ["crate", "super", "self"].contains(&tokens[at].as_str());
+        if is_ours && tokens[at + 1] == "§" && tokens[at - 1] != "§" {
+            read_paths(&tokens, &mut at, module.clone(), &mut paths);
+        } else {
+            at += 1;
+        }
+    }
+    for target in &mut paths {
+        while !files.contains_key(target) {
+            target.pop();
+        }
+    }
+    paths
+}
+
 /// For each file or folder, its siblings that it imports. A folder's `mod.rs` is one of its files.
 fn imports(files: &BTreeMap<Module, String>) -> BTreeMap<String, BTreeSet<String>> {
     let mut imports: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
-    for (module, text) in files {
-        let tokens = tokens(text);
-        let mut paths = Vec::new();
-        let mut at = 1;
-        while at + 1 < tokens.len() {
-            let is_child = files.contains_key(&[module, &tokens[at..=at]].concat());
-            let is_ours = is_child || ["crate", "super", "self"].contains(&tokens[at].as_str());
-            if is_ours && tokens[at + 1] == "§" && tokens[at - 1] != "§" {
-                read_paths(&tokens, &mut at, module.clone(), &mut paths);
-            } else {
-                at += 1;
-            }
-        }
-        for mut target in paths {
-            while !files.contains_key(&target) {
-                target.pop();
-            }
+    for module in files.keys() {
+        for target in named_by(module, files) {
             let shared = module.iter().zip(&target).take_while(|(ours, theirs)| ours == theirs).count();
             let sibling = |path: &Module| match path.get(..=shared) {
                 Some(names) => names.join("/"),
@@ -116,11 +126,80 @@ fn tangled(mut imports: BTreeMap<String, BTreeSet<String>>) -> BTreeMap<String, 
     }
 }
 
-#[test]
-fn no_siblings_import_each_other() {
+fn all_sources() -> BTreeMap<Module, String> {
     let mut files = BTreeMap::new();
     sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &[], &mut files);
-    let imports = imports(&files);
+    files
+}
+
+fn is_within(module: &Module, folder: &str) -> bool {
+    (module.join("/") + "/").starts_with(&format!("{folder}/"))
+}
+
+/// The top-level modules that the files in `folder` name.
+fn layers_named_by(folder: &str, files: &BTreeMap<Module, String>) -> BTreeSet<String> {
+    let own = files.keys().filter(|module| is_within(module, folder));
+    let named = own.flat_map(|module| named_by(module, files)).filter(|target| !is_within(target, folder));
+    named.map(|target| target.first().map_or("lib".into(), String::clone)).collect()
+}
+
+#[test]
+fn verify_stands_on_the_folders_that_the_manual_lists_and_on_no_search() {
+    let files = all_sources();
+    let manual = include_str!("../docs/guarantees.md");
+    let mut trusted = vec!["proof/verify".to_owned()];
+    let mut at = 0;
+    while let Some(folder) = trusted.get(at).cloned() {
+        assert!(!["solver", "optimize", "synth", "learn", "lib"].contains(&folder.as_str()), "{trusted:?}");
+        let row = manual.lines().find(|line| line.starts_with(&format!("| `{folder}` |"))).expect(&folder);
+        let stated: f64 = row.split('|').nth(2).unwrap().trim().replace(',', "").parse().unwrap();
+        let texts = files.iter().filter(|(module, _)| is_within(module, &folder));
+        let lines: usize = texts.map(|(_, text)| without_tests(text).lines().count()).sum();
+        assert!((stated / lines as f64 - 1.0).abs() < 0.15, "{folder} has {lines} lines");
+        for layer in layers_named_by(&folder, &files) {
+            if !trusted.contains(&layer) {
+                trusted.push(layer);
+            }
+        }
+        at += 1;
+    }
+    assert!(trusted.contains(&"sketch".into()));
+}
+
+#[test]
+fn the_command_line_reaches_the_searches_and_proofs_only_through_the_api() {
+    let layers = layers_named_by("cli", &all_sources());
+    assert!(layers.contains("api"));
+    for layer in ["solver", "optimize", "synth", "fit", "learn", "claim", "proof"] {
+        assert!(!layers.contains(layer), "cli names {layer}");
+    }
+}
+
+#[test]
+fn the_learner_knows_no_network() {
+    for (module, text) in all_sources().iter().filter(|(module, _)| is_within(module, "learn")) {
+        assert!(!tokens(text).iter().any(|token| token.eq_ignore_ascii_case("network")), "{module:?}");
+    }
+}
+
+#[test]
+fn the_library_names_no_flag() {
+    let names_a_flag = |text: &str| {
+        let starts = [" --", "`--", "(--", "\"--"]
+            .into_iter()
+            .flat_map(|start| without_tests(text).split(start).skip(1));
+        starts.into_iter().any(|rest| rest.starts_with(|first: char| first.is_ascii_lowercase()))
+    };
+    let files = all_sources();
+    let naming = files.iter().filter(|(module, text)| !is_within(module, "tests") && names_a_flag(text));
+    let layers: BTreeSet<&str> =
+        naming.map(|(module, _)| module.first().map_or("lib", String::as_str)).collect();
+    assert_eq!(layers, ["bench", "cli"].into());
+}
+
+#[test]
+fn no_siblings_import_each_other() {
+    let imports = imports(&all_sources());
     assert!(imports["synth"].contains("optimize") && imports["base/table"].contains("base/text"));
     assert_eq!(tangled(imports), BTreeMap::new());
 }

@@ -106,14 +106,16 @@ class Learned(_Pictured):
         self.regret_bound: float | None = self.data["regret_bound"]
         #: For each answer, `a`, `b`, `answer` and the running `best` after it.
         self.steps: list[dict[str, Any]] = self.data["steps"]
-        #: The questions, counted from 1, whose answers contradict the rest.
+        #: The steps, counted from 1, whose answers the objective does not explain.
         self.set_aside: list[int] = self.data["set_aside"]
         self.stopped: str = self.data["stopped"]
+        #: `proved` if no design is as good in every metric and better in one, and else `unproved`.
+        self.pareto: str = self.data.get("pareto", "unproved")
 
     @cached_property
-    def objective(self) -> Objective:
-        """Larger is better. `Sketch.maximize` takes it."""
-        return self._objective()
+    def objective(self) -> Objective | None:
+        """Larger is better. `Sketch.maximize` takes it. There is none without answers."""
+        return None if self.data["objective"] is None else self._objective()
 
     def __repr__(self) -> str:
         return f"Learned({self.design.metrics}, objective={self.data['objective']!r})"

@@ -5,12 +5,11 @@ use std::cmp::Ordering;
 use crate::base::error::{Error, Result, nearest};
 use crate::base::rational::{Rat, RatExt};
 use crate::fit::{Fit, held_out};
-use crate::learn::Answer;
+use crate::preference::templates::find_template;
+use crate::preference::{Answer, Preference};
 use crate::problem::Sense;
 use crate::sketch::Sketch;
 use crate::solver::{Solver, SolverOptions};
-use crate::synth::syn_obj::preference::Preference;
-use crate::synth::syn_obj::templates::find_template;
 use crate::teacher::preferences::{Preferences, as_name, exact_point};
 
 /// The settings of [`Preferences::fit`]. Start from `FitOptions::default()`.

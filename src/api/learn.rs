@@ -1,54 +1,16 @@
-//! `learn`: from a learner to its result.
+//! `learn`: a learner's questions and its result, as users see them.
 
-use crate::learn::{Learner, Query, Steered};
+use crate::learn::{Learner, Query};
 use crate::picture::page::Pages;
-use crate::result::design::{Design, exact_metrics};
-use crate::result::learned::{LearnRecord, Learned, SteerRecord, StepRecord};
+use crate::result::design::Design;
+use crate::result::learned::Learned;
+use crate::result::saved::{Command, to_json};
+use crate::solver::z3_version;
 
 impl Learner {
-    /// The result so far. It may be asked for at any time.
-    pub fn finish(&mut self) -> Learned {
-        self.result(true)
-    }
-
     /// The open question as one HTML page with pictures and no buttons.
     pub fn question_page(&self) -> Option<String> {
-        Some(Pages::new(&self.sketch).question(self, self.open_query()?, None, None))
-    }
-
-    /// An experiment keeps no result, and so needs no support for its claims.
-    pub(crate) fn result(&mut self, is_supported: bool) -> Learned {
-        let conclusion = self.conclude();
-        let (regret_bound, proof) = conclusion.regret.unzip();
-        let support = is_supported.then(|| self.support(proof.unwrap_or_default())).flatten();
-        let problem = &self.sketch.problem;
-        let prior = &self.space().prior;
-        let record = LearnRecord {
-            design: Design::new(problem, self.running_best()),
-            objective: conclusion.objective.print(&problem.metric_names()),
-            regret_bound,
-            support,
-            steps: self.steps().iter().map(|step| StepRecord::new(problem, step)).collect(),
-            set_aside: conclusion.set_aside,
-            stopped: conclusion.stop,
-            cut_short: conclusion.was_cut_short,
-            ranges: prior.metric_scale.ranges.clone(),
-            template: prior.template.name.clone(),
-            template_grew: conclusion.template_grew,
-            steering: self
-                .steered()
-                .iter()
-                .map(|Steered { steer, after, best }| SteerRecord {
-                    steer: steer.clone(),
-                    after: *after,
-                    best: exact_metrics(problem, best.metrics()),
-                })
-                .collect(),
-            strategy: self.options.strategy,
-            recovery: self.options.recovery,
-            seed: self.options.seed,
-        };
-        Learned { sketch: self.sketch.clone(), record }
+        Some(Pages::new(self.sketch()).question(self, self.open_query()?, None, None))
     }
 }
 
@@ -65,6 +27,11 @@ impl Query {
 }
 
 impl Learned {
+    /// What `learn` prints as JSON, and `verify` checks.
+    pub fn to_json(&self) -> String {
+        to_json(Command::Learn, &self.record, &self.sketch, z3_version())
+    }
+
     /// The result as one HTML page that needs no other file.
     pub fn report(&self) -> String {
         Pages::new(&self.sketch).learned(self, None)

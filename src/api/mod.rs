@@ -8,6 +8,7 @@ mod prove;
 mod saved;
 mod solve;
 
+pub use crate::solver::z3_version;
 pub use check::Check;
 pub use fit::{FitOptions, Fitted};
 pub use procedures::{Expression, Procedures};

@@ -10,7 +10,7 @@ use crate::result::design::Design;
 use crate::result::proved::{ProveRecord, Verdict};
 use crate::result::saved::{Command, to_json};
 use crate::sketch::Sketch;
-use crate::solver::{Solver, SolverOptions};
+use crate::solver::{Solver, SolverOptions, z3_version};
 
 /// How long counterexamples to the paper's conditions are sought when no limit is given.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -35,7 +35,7 @@ impl Proof {
 
     /// What the `prove` command prints as JSON, and `verify` checks.
     pub fn to_json(&self) -> String {
-        to_json(Command::Prove, &self.record, &self.sketch)
+        to_json(Command::Prove, &self.record, &self.sketch, z3_version())
     }
 }
 

@@ -10,9 +10,10 @@ use crate::problem::ray::Ray;
 use crate::problem::term::Term;
 use crate::problem::{Problem, Sense, logarithm};
 use crate::result::design::Design;
+use crate::result::saved::{Command, to_json};
 use crate::result::solution::{ExactValues, Solution, SolveRecord, Status, status_of};
 use crate::sketch::Sketch;
-use crate::solver::{Solver, SolverOptions};
+use crate::solver::{Solver, SolverOptions, z3_version};
 use crate::synth::improve::Improver;
 
 impl Sketch {
@@ -155,6 +156,11 @@ fn note_floored_logarithms(objective: &Objective, metrics: &[Rat]) {
 }
 
 impl Solution {
+    /// What `solve` prints as JSON, and `verify` checks.
+    pub fn to_json(&self) -> String {
+        to_json(Command::Solve, &self.record, &self.sketch, z3_version())
+    }
+
     /// The result as one HTML page that needs no other file.
     pub fn report(&self) -> String {
         Pages::new(&self.sketch).solution(self)

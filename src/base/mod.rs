@@ -1,6 +1,7 @@
 //! What every other module stands on. Nothing here knows of networks, sketches or solvers.
 
 pub mod budget;
+pub mod calls;
 pub mod error;
 pub mod lanes;
 pub mod limits;

@@ -22,10 +22,17 @@ const HELP: &[(&str, &str)] = &[
 ];
 
 pub fn describe(error: &Error) -> String {
-    match HELP.iter().find(|(option, _)| error.option() == Some(option)) {
-        Some((_, help)) => format!("error: {error}\nhelp: {help}"),
-        None => format!("error: {error}"),
-    }
+    format!("error: {error}{}", help(error.option()))
+}
+
+/// A note that is about an option has the target `compsynth::option::NAME`.
+pub fn help_for_note(target: &str) -> String {
+    help(target.strip_prefix("compsynth::option::"))
+}
+
+fn help(option: Option<&str>) -> String {
+    let found = HELP.iter().find(|(name, _)| option == Some(name));
+    found.map_or(String::new(), |(_, help)| format!("\nhelp: {help}"))
 }
 
 /// Calls an expression at fault by the flag that it was typed after.

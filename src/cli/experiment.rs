@@ -5,11 +5,12 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::output::{self, Exit};
 use super::signals::interruptible_budget;
+use super::slurm;
 use crate::base::error::Result;
 use crate::base::text::count;
 use crate::experiment::plan::{Plan, stem};
 use crate::experiment::record::Folder;
-use crate::experiment::{Shard, execute, merge, slurm, write_summary};
+use crate::experiment::{Shard, execute, merge, write_summary};
 
 /// Run a batch of oracle-taught runs, and tabulate and plot their quality
 #[derive(clap::Args)]

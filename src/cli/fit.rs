@@ -6,11 +6,11 @@ use serde_json::json;
 use super::options::{Inputs, SolverArgs};
 use super::output::{self, Exit};
 use super::progress::Progress;
+use crate::SolverOptions;
 use crate::api::FitOptions;
 use crate::base::error::Result;
 use crate::base::text::count;
 use crate::sketch::Sketch;
-use crate::solver::SolverOptions;
 use crate::teacher::preferences::Preferences;
 
 /// Find an objective that explains a file of preferences

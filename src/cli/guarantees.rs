@@ -4,8 +4,7 @@ use super::options::{Inputs, SolverArgs};
 use super::output::{self, Exit};
 use super::progress::Progress;
 use crate::base::error::Result;
-use crate::learn::LearnOptions;
-use crate::proof::guarantees::Finding;
+use crate::{Finding, LearnOptions};
 
 /// Say which of the paper's conditions hold, and the bound on quality that follows
 #[derive(clap::Args)]

@@ -5,26 +5,21 @@ use super::options::{Inputs, SolverArgs};
 use super::output::{self, Exit};
 use super::progress::Progress;
 use crate::base::error::{Error, Result};
-use crate::base::rational::show_digits;
+use crate::base::rational::{RatExt, show_digits};
 use crate::base::table::{inert, write_aligned, write_csv};
 use crate::base::text::{check_writable, count, write_whole};
-use crate::learn::earlier::EarlierAnswers;
-use crate::learn::{LearnOptions, Learner, Query, Recovery, Strategy};
 use crate::network::export::ExportFormat;
 use crate::picture::comparison::set_aside_notice;
 use crate::picture::page::Pages;
-use crate::result::design::leaves;
-use crate::result::learned::Learned;
-use crate::solver::{Solver, SolverOptions};
+use crate::result::design::{Named, leaves, read_exact};
+use crate::result::learned::{Learned, Stop, question_number};
 use crate::teacher::journal::Journal;
-use crate::teacher::oracle::{Oracle, Reference};
+use crate::teacher::oracle::Oracle;
 use crate::teacher::subprocess::Subprocess;
 use crate::teacher::terminal::Terminal;
 use crate::teacher::web::{Download, Web};
 use crate::teacher::{Reply, Teacher, teach};
-
-/// Optima that a noisy oracle averages over, to know how large her mistakes are.
-const NOISE_SAMPLE: usize = 100;
+use crate::{EarlierAnswers, LearnOptions, Learner, Query, Recovery, Strategy};
 
 /// Answer questions, and get a near-optimal design and the objective behind it
 #[derive(clap::Args)]
@@ -91,6 +86,26 @@ pub struct Args {
     solver: SolverArgs,
 }
 
+impl Args {
+    /// It starts the clock of the time limit.
+    fn options(&self) -> LearnOptions {
+        let &Self { queries, seed, strategy, thresh, recovery, until_regret, .. } = self;
+        let (needs, template, solver) = (self.need.clone(), self.template.clone(), self.solver.start());
+        LearnOptions {
+            queries,
+            seed,
+            strategy,
+            thresh,
+            template,
+            recovery,
+            until_regret,
+            needs,
+            answers_from: None,
+            solver,
+        }
+    }
+}
+
 /// Shows progress whenever the teacher is the one who waits.
 struct Waited<'a> {
     teacher: &'a mut dyn Teacher,
@@ -121,60 +136,31 @@ pub fn run(args: &Args, json: bool) -> Result<Exit> {
         return Err(Error::input("--noise is a percentage, from 0 to 1000"));
     }
     args.report.as_deref().map(check_writable).transpose()?;
-    let &Args { queries, seed, strategy, thresh, recovery, until_regret, .. } = args;
-    let mut options = LearnOptions {
-        needs: args.need.clone(),
-        answers_from: None,
-        queries,
-        seed,
-        strategy,
-        thresh,
-        template: args.template.clone(),
-        recovery,
-        until_regret,
-        solver: args.solver.start(),
-    };
+    let mut options = args.options();
     let progress = Progress::start("finding the metrics' ranges and a first question", None);
     let sketch = args.inputs.compile(&args.sketch, &options.solver)?;
     options.answers_from =
         args.answers_from.as_ref().map(|path| EarlierAnswers::load(path, Some(&sketch))).transpose()?;
-    let oracle = args.oracle.as_ref().map(|text| sketch.oracle("--oracle", text)).transpose()?;
+    let oracle = args
+        .oracle
+        .as_ref()
+        .map(|text| Oracle::typed("--oracle", text, args.noise, &sketch, &options))
+        .transpose()?;
     let is_a_person = args.oracle.is_none() && args.teacher_cmd.is_none();
     let keeping = is_a_person.then(|| Keeping::start(&args.sketch, args.journal.as_deref())).transpose()?;
     let journal_path = keeping.as_ref().map(|keeping| &keeping.journal).or(args.journal.as_ref());
     let mut journal = journal_path.map(|path| Journal::open(path, &sketch)).transpose()?;
     let mut web = args.web.then(|| Web::start(args.port.unwrap_or(0), Pages::new(&sketch))).transpose()?;
-    let noise = args.noise.filter(|&noise| noise > 0.0);
-    let sample = |_| {
-        Reference::new(
-            &sketch,
-            NOISE_SAMPLE,
-            &Solver::new(&SolverOptions { emit_smt2: None, ..options.solver.clone() })?,
-        )
-    };
-    let reference = noise.map(sample).transpose()?;
 
     let mut learner = Learner::new(&sketch, &options)?;
-    if until_regret.is_some() && !learner.can_bound_regret() {
-        log::warn!(
-            "no regret bound is proved for this template, so --until-regret will not stop the run; `--template linear` has one"
-        );
-    }
     journal.as_mut().map(|journal| journal.resume(&mut learner)).transpose()?;
     let mut own: Box<dyn Teacher>;
     let teacher: &mut dyn Teacher = if let Some(web) = &mut web {
         eprintln!("{}Answer in your browser at {}", super::progress::clear_line(), web.address());
         web
     } else {
-        own = match (
-            oracle.map(|oracle| oracle.with_ranges(&learner.space().prior.metric_scale.ranges)),
-            &args.teacher_cmd,
-        ) {
-            (Some(oracle), _) => {
-                Box::new(noise.zip(reference).map_or(Oracle::perfect(oracle.clone()), |(noise, sample)| {
-                    Oracle::noisy(oracle, noise, &sample, seed)
-                }))
-            }
+        own = match (oracle, &args.teacher_cmd) {
+            (Some(oracle), _) => Box::new(oracle.in_ranges(learner.ranges())),
             (None, Some(command)) => Box::new(Subprocess::start(command)?),
             (None, None) => Box::new(Terminal::new()),
         };
@@ -192,21 +178,10 @@ pub fn run(args: &Args, json: bool) -> Result<Exit> {
     }
     let learned = learner.finish();
     drop(waited);
-    if learner.can_bound_regret() && learned.regret_bound().is_none() {
-        log::warn!("no regret bound was proved within the solver's limits");
-    }
 
     let is_watched = is_a_person && !args.web;
     let kept = keeping.as_ref().map(|keeping| keeping.keep(&learned));
-    if json {
-        if let Some(notice) = set_aside_notice(learned.set_aside()) {
-            log::warn!("{notice}");
-        }
-        if learned.record.stopped == crate::learn::Stop::Converged {
-            log::warn!("{}", learned.record.stopped.explanation());
-        }
-    }
-    output::print(&if json { learned.to_json() + "\n" } else { describe(&learner, &learned, !is_watched) })?;
+    print(&learned, json, !is_watched)?;
     args.report.as_ref().map(|path| write_whole(path, &learned.report())).transpose()?;
     if let Some(kept) = kept {
         eprintln!("{}", kept?);
@@ -218,10 +193,25 @@ pub fn run(args: &Args, json: bool) -> Result<Exit> {
     taught.map(|()| Exit::Result)
 }
 
-fn describe(learner: &Learner, learned: &Learned, shows_steps: bool) -> String {
+fn print(learned: &Learned, json: bool, shows_steps: bool) -> Result<()> {
+    if !json {
+        return output::print(&describe(learned, shows_steps));
+    }
+    if let Some(notice) = set_aside_notice(&learned.record.questions_set_aside()) {
+        log::warn!("{notice}");
+    }
+    if matches!(learned.record.stopped, Stop::Converged | Stop::Exhausted) {
+        log::warn!("{}", learned.record.stopped.explanation());
+    }
+    output::print(&(learned.to_json() + "\n"))
+}
+
+fn describe(learned: &Learned, shows_steps: bool) -> String {
     let record = &learned.record;
-    let metrics =
-        |point: Vec<f64>| itertools::join(point.into_iter().map(|value| show_digits(value, 4)), ", ");
+    let metrics = |exact: &Named| {
+        let values = read_exact(&learned.sketch.problem.metric_groups, exact).unwrap_or_default();
+        itertools::join(values.iter().map(|value| show_digits(value.float(), 4)), ", ")
+    };
     let mut rows = vec![vec![
         "#".into(),
         "kind".into(),
@@ -229,12 +219,12 @@ fn describe(learner: &Learner, learned: &Learned, shows_steps: bool) -> String {
         "B".into(),
         "answer".into(),
     ]];
-    for (number, step) in (1..).zip(learner.steps()) {
+    for (at, step) in (1..).zip(&record.steps) {
         rows.push(vec![
-            format!("{number}"),
-            format!("{:?}", step.query.kind).to_lowercase(),
-            metrics(step.query.a()),
-            metrics(step.query.b()),
+            question_number(at, &record.steering).to_string(),
+            format!("{:?}", step.kind).to_lowercase(),
+            metrics(&step.exact.a),
+            metrics(&step.exact.b),
             step.answer.word().into(),
         ]);
     }
@@ -243,10 +233,14 @@ fn describe(learner: &Learner, learned: &Learned, shows_steps: bool) -> String {
         (!record.steering.is_empty()).then(|| {
             ("steering", itertools::join(record.steering.iter().map(|steered| &steered.steer), "; "))
         }),
-        set_aside_notice(&record.set_aside).map(|notice| ("set aside", notice)),
-        Some(("objective", record.objective.clone())),
+        set_aside_notice(&record.questions_set_aside()).map(|notice| ("set aside", notice)),
+        Some((
+            "objective",
+            record.objective.clone().unwrap_or("none, since no question was answered".into()),
+        )),
+        Some(("pareto", record.pareto_in_words().into())),
         record.regret_in_words().map(|words| ("regret", words)),
-        (record.cut_short && record.stopped != crate::learn::Stop::Interrupted)
+        (record.cut_short && record.stopped != Stop::Interrupted)
             .then(|| ("limit", "the time limit cut a query short, so another run may differ".into())),
     ];
     let steps = if shows_steps && rows.len() > 1 { write_aligned(&rows) } else { String::new() };

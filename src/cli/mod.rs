@@ -14,6 +14,7 @@ mod output;
 mod progress;
 mod prove;
 mod signals;
+mod slurm;
 mod solve;
 mod verify;
 
@@ -60,12 +61,12 @@ enum Command {
     },
     /// The project's own benchmark, for `make bench`. It is no part of the interface.
     #[command(hide = true)]
-    Bench(crate::experiment::bench::Args),
+    Bench(crate::bench::Args),
 }
 
 fn version() -> String {
     let hints = if cfg!(feature = "highs") { "with" } else { "without" };
-    format!("{} (Z3 {}, {hints} HiGHS)", env!("CARGO_PKG_VERSION"), crate::solver::z3_version())
+    format!("{} (Z3 {}, {hints} HiGHS)", env!("CARGO_PKG_VERSION"), crate::api::z3_version())
 }
 
 /// The whole program. It is public only so that the binary can call it.
@@ -84,12 +85,8 @@ pub fn main_with(program: PathBuf, arguments: Vec<OsString>) -> u8 {
     let mut logger = env_logger::Builder::from_env(env_logger::Env::new().filter_or("COMPSYNTH_LOG", level));
     logger
         .format(|out, record| {
-            writeln!(
-                out,
-                "{}note: {}",
-                progress::clear_line(),
-                crate::base::text::printable(&record.args().to_string())
-            )
+            let note = crate::base::text::printable(&record.args().to_string());
+            writeln!(out, "{}note: {note}{}", progress::clear_line(), errors::help_for_note(record.target()))
         })
         .try_init()
         .ok();
@@ -136,7 +133,7 @@ fn run(command: Command, program: &Path, json: bool) -> Result<Exit> {
         Command::Verify(args) => verify::run(&args, json),
         Command::Export(args) => export::run(&args, json),
         Command::Experiment(args) => experiment::run(&args, program, json),
-        Command::Bench(args) => crate::experiment::bench::run(&args).map(|()| Exit::Result),
+        Command::Bench(args) => crate::bench::run(&args).map(|()| Exit::Result),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "compsynth", &mut script);

@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use super::signals::interruptible_budget;
 
+use crate::SolverOptions;
 use crate::base::error::{Error, Result};
 use crate::network::{Network, NetworkOptions};
 use crate::sketch::{DataTable, Sketch, SketchInputs};
-use crate::solver::SolverOptions;
 
 /// A compilation this short is always finished, so that even the least time limit gives a result with a status.
 const SHORT_COMPILATION: Duration = Duration::from_millis(500);

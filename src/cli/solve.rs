@@ -7,7 +7,7 @@ use super::progress::Progress;
 use crate::base::error::Result;
 use crate::base::rational::show_digits;
 use crate::base::text::{check_writable, write_whole};
-use crate::optimize::unsat_core::Conflict;
+use crate::problem::conflict::Conflict;
 
 use crate::result::solution::{Solution, Status};
 

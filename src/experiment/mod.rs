@@ -1,13 +1,11 @@
 //! Batches of runs against oracles: a record for each, a table, and plots.
 
-pub mod bench;
 pub mod plan;
 mod plot;
 pub mod record;
 pub mod run;
 pub mod score;
-pub mod slurm;
-mod summary;
+pub mod summary;
 mod taste;
 
 use std::collections::BTreeMap;

@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::taste::Taste;
 use crate::base::error::Result;
 use crate::base::text::Source;
-use crate::learn::{LearnOptions, Recovery, Strategy};
+use crate::learn::LearnOptions;
+use crate::preference::{Recovery, Strategy};
 use crate::teacher::journal::digest;
 
 const VERSION: u32 = 1;

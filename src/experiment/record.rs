@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::plan::Run;
+use crate::base::calls::Calls;
 use crate::base::error::{Error, Result};
 use crate::base::text::Source;
-use crate::learn::{Answer, QueryKind};
-use crate::solver::Calls;
+use crate::preference::{Answer, QueryKind};
 
 const FORMAT: &str = "compsynth-run";
 const VERSION: u32 = 1;

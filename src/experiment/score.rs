@@ -19,14 +19,14 @@ const SAME_REWARD: f64 = 1e-6;
 
 /// Scores designs as `compsynth experiment` does.
 pub struct Scorer {
-    pub(super) sketch: Sketch,
+    pub(crate) sketch: Sketch,
     pub(super) reference: Reference,
 }
 
 /// One hidden objective, and what the best and an average design are worth under it.
 #[derive(Debug, Clone)]
 pub struct Trial {
-    pub(super) hidden: Objective,
+    pub(crate) hidden: Objective,
     names: Vec<String>,
     /// Of the optima of random objectives.
     rewards: Vec<f64>,
@@ -118,12 +118,15 @@ impl Trial {
 
     /// How far `reward` falls short of the optimum, as a share of the way there from an average Pareto-optimal design.
     pub fn regret(&self, reward: f64) -> f64 {
-        let way = self.average.map(|average| self.highest - average).filter(|way| *way > 1e-9).unwrap_or(1.0);
-        ((self.highest - reward) / way).max(0.0)
+        ((self.highest - reward) / self.unit_of_regret()).max(0.0)
+    }
+
+    pub(crate) fn unit_of_regret(&self) -> f64 {
+        self.average.map(|average| self.highest - average).filter(|way| *way > 1e-9).unwrap_or(1.0)
     }
 }
 
-pub(super) fn hidden_objective(prior: &Prior, seed: u64, solver: &Solver) -> Result<Objective> {
+pub fn hidden_objective(prior: &Prior, seed: u64, solver: &Solver) -> Result<Objective> {
     let drawn = random_objectives(prior, 1, &mut random::seeded(seed, Stream::HiddenObjective), solver).pop();
     drawn.ok_or_else(|| Error::input("the template allows no objective"))
 }

@@ -11,7 +11,7 @@ use super::taste::Taste;
 use crate::base::error::Result;
 use crate::base::table::{inert, write_aligned, write_csv};
 use crate::base::text::write_whole;
-use crate::learn::Recovery;
+use crate::preference::Recovery;
 
 const KEYS: [&str; 6] = ["scenario", "network", "strategy", "recovery", "noise", "thresh"];
 

@@ -8,8 +8,8 @@ use crate::base::random::Rng;
 use crate::base::rational::{Rat, power_of_ten, ratio};
 use crate::problem::Problem;
 use crate::problem::objective::Objective;
+use crate::problem::objective::scores;
 use crate::problem::term::{Id, Terms};
-use crate::synth::improve::scores;
 
 /// What missing a threshold costs: far more than all else is worth.
 pub const PENALTY: i64 = 1000;

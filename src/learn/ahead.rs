@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use super::query::Answer;
 use crate::base::budget::Budget;
 use crate::base::lanes;
+use crate::preference::Answer;
 
 struct Branch<T> {
     answer: Answer,

@@ -2,12 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::query::{Answer, QueryKind};
 use crate::base::error::{Error, Result};
 use crate::base::rational::{Rat, decimal};
+use crate::preference::{Answer, Preference, QueryKind};
 use crate::problem::objective::Range;
 use crate::problem::{Problem, Sense};
-use crate::synth::syn_obj::preference::Preference;
 
 /// What [`LearnOptions::answers_from`](super::LearnOptions::answers_from) takes.
 #[derive(Debug, Clone)]

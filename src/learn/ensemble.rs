@@ -4,9 +4,9 @@ use rand::RngExt;
 
 use crate::base::random::Rng;
 use crate::learn::tuning::{BACKUPS, DROP_CHANCE};
+use crate::preference::{Preference, only};
 use crate::solver::Solver;
 use crate::synth::syn_obj::max_smt::Subset;
-use crate::synth::syn_obj::preference::{Preference, only};
 use crate::synth::syn_obj::space::Space;
 
 /// For each backup, the answers that it has kept.

@@ -1,16 +1,16 @@
 //! What the default strategy thinks that the teacher's taste may be: of the template or a wider kind, and as
 //! it was in an earlier run or not. The answers decide how likely each is.
 
-use super::options::{LearnOptions, Strategy};
+use super::options::LearnOptions;
 use super::tuning::{
     CHANGED_TASTE, EARLY_SHARE, FADED_SHARE, FADING_ANSWERS, PARTICLES, UNLIKELY, WIDENING_ANSWERS,
 };
 use crate::base::error::Result;
 use crate::base::random::{self, Rng};
+use crate::preference::Preference;
 use crate::problem::Problem;
 use crate::solver::Solver;
 use crate::synth::syn_obj::constraints::Constraints;
-use crate::synth::syn_obj::preference::Preference;
 use crate::synth::syn_obj::prior::Prior;
 use crate::synth::syn_obj::sampler::{Sampler, Trust};
 use crate::synth::syn_obj::wider::{Taste, tastes};
@@ -46,12 +46,12 @@ impl Hypothesis {
 pub fn hypotheses(
     problem: &Problem,
     template: &Prior,
+    has_wider_tastes: bool,
     options: &LearnOptions,
     rng: &mut Rng,
     solver: &Solver,
 ) -> Result<Vec<Hypothesis>> {
-    let wider =
-        if options.strategy == Strategy::ExpectedGain { tastes(problem, template) } else { Vec::new() };
+    let wider = if has_wider_tastes { tastes(problem, template) } else { Vec::new() };
     let own_share = 1.0 - wider.iter().map(|taste| taste.share).sum::<f64>();
     let fresh = |taste: Option<Taste>| Hypothesis {
         log_weight: libm::log(taste.as_ref().map_or(own_share, |taste| taste.share)),

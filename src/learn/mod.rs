@@ -1,23 +1,24 @@
 //! The learner: a state machine that asks and is answered. It does no I/O and knows no network.
+//!
+//! [`run`] is the loop, which keeps one [`belief`] about the objective and lets a [`strategy`] choose each question.
+//! [`learner`] adds the history and the work [`ahead`] of the teacher, and [`conclusion`] says what a run has come to.
 
 mod ahead;
+mod belief;
+mod conclusion;
 pub(crate) mod earlier;
 mod ensemble;
 mod hypothesis;
 mod learner;
 mod options;
 mod query;
-pub(crate) mod regret;
+mod regret;
 mod round;
-mod steer;
+mod run;
 mod steering;
 mod strategy;
-pub(crate) mod support;
 mod tuning;
 
 pub use learner::Learner;
-pub use options::{LearnOptions, Recovery, Strategy};
-pub use query::{Answer, Query, QueryKind};
-pub(crate) use query::{Step, Stop};
-pub use steer::Steer;
-pub(crate) use steer::{Steered, metric_called};
+pub use options::LearnOptions;
+pub use query::Query;

@@ -1,42 +1,9 @@
 //! How a run is to go.
 
-use serde::{Deserialize, Serialize};
-
 use super::earlier::EarlierAnswers;
 use crate::base::error::{Error, Result};
+use crate::preference::{Recovery, Strategy};
 use crate::solver::SolverOptions;
-
-/// How the next question is chosen.
-#[derive(
-    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, Serialize, Deserialize, clap::ValueEnum,
-)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Strategy {
-    /// Propose the design with the largest mean improvement over the running best.
-    #[default]
-    ExpectedGain,
-    /// The paper's: ask whatever removes most candidates in the worst case.
-    Voting,
-    /// The paper's baseline: propose the optima of random objectives, and learn nothing.
-    NoPrune,
-    /// The naive baseline: compare arbitrary designs to pin down the objective, then optimise it.
-    ObjectiveFirst,
-}
-
-/// What is done when no objective fits all the answers.
-#[derive(
-    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, Serialize, Deserialize, clap::ValueEnum,
-)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Recovery {
-    /// Keep a largest set of answers that fit together, and some doubt about each.
-    #[default]
-    Maxsmt,
-    /// The paper's: backups each drop some answers, and the largest that still fits takes over.
-    Ensemble,
-}
 
 /// The settings of a [`Learner`](super::Learner). Start from `LearnOptions::default()`.
 #[derive(Debug, Clone)]
@@ -96,11 +63,5 @@ impl LearnOptions {
             return Err(Error::input("only the strategy expected-gain can start from earlier answers"));
         }
         Ok(())
-    }
-}
-
-impl std::fmt::Display for Strategy {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        clap::ValueEnum::to_possible_value(self).map_or(Ok(()), |value| f.write_str(value.get_name()))
     }
 }

@@ -1,35 +1,12 @@
-//! Questions, answers, and the record of one exchange.
+//! A question, and the record of one exchange.
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-use crate::base::rational::Rat;
+use crate::base::calls::Calls;
+use crate::preference::{Answer, QueryKind, Steer};
 use crate::problem::{Design, Problem};
-use crate::solver::Calls;
-use crate::synth::syn_obj::preference::{Preference, Relation};
-
-/// The paper's two kinds of question.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum QueryKind {
-    /// Is `a` better than `b`, the running best? If so it takes its place.
-    Propose,
-    /// Which of `a` and `b` is better? The running best stays.
-    Compare,
-}
-
-/// Which design the teacher prefers.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Answer {
-    /// The first.
-    A,
-    /// The second.
-    B,
-    /// Too close to call.
-    Tie,
-}
+use crate::result::design::{exact_metrics, plain_metrics};
+use crate::result::learned::{SteerRecord, StepMetrics, StepRecord};
 
 /// A question about two designs.
 #[derive(Clone)]
@@ -69,33 +46,6 @@ impl Query {
     }
 }
 
-impl Answer {
-    pub(crate) fn word(self) -> &'static str {
-        match self {
-            Self::A => "a",
-            Self::B => "b",
-            Self::Tie => "tie",
-        }
-    }
-
-    pub(crate) fn parse(text: &str) -> Option<Self> {
-        [Self::A, Self::B, Self::Tie]
-            .into_iter()
-            .find(|answer| answer.word().eq_ignore_ascii_case(text.trim()))
-    }
-
-    /// A refused proposal is only no better than the running best.
-    pub(crate) fn preference(self, kind: QueryKind, a: &[Rat], b: &[Rat]) -> Preference {
-        let (first, relation, second) = match (self, kind) {
-            (Self::A, _) => (a, Relation::Better, b),
-            (Self::B, QueryKind::Compare) => (b, Relation::Better, a),
-            (Self::B, QueryKind::Propose) => (b, Relation::NoWorse, a),
-            (Self::Tie, _) => (a, Relation::Tie, b),
-        };
-        Preference { first: first.to_vec(), relation, second: second.to_vec() }
-    }
-}
-
 /// One answered question. It serves the terminal, the page, the result and experiments.
 #[derive(Debug, Clone)]
 pub struct Step {
@@ -108,27 +58,33 @@ pub struct Step {
     pub calls: Calls,
 }
 
-/// Why a run ended.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Stop {
-    Queries,
-    Converged,
-    Regret,
-    Teacher,
-    Interrupted,
+impl Step {
+    pub fn record(&self, problem: &Problem) -> StepRecord {
+        let &Self { answer, seconds, calls, .. } = self;
+        let [plain, exact] = [plain_metrics, exact_metrics].map(|write| {
+            let [a, b, best] =
+                [&self.query.a, &self.query.b, &self.best].map(|design| write(problem, design.metrics()));
+            StepMetrics { a, b, best }
+        });
+        StepRecord { kind: self.query.kind, plain, answer, seconds, calls, hinted: Some(calls.hinted), exact }
+    }
 }
 
-impl Stop {
-    pub fn explanation(self) -> &'static str {
-        match self {
-            Self::Queries => "all the questions were asked",
-            Self::Converged => {
-                "stopped early: no objective was found that fits the answers and prefers a design that looks different"
-            }
-            Self::Regret => "stopped early: the regret bound was reached",
-            Self::Teacher => "stopped early: no more answers were given",
-            Self::Interrupted => "stopped early by the time limit or an interrupt",
-        }
+/// Steering that was taken.
+#[derive(Debug, Clone)]
+pub struct Steered {
+    pub steer: Steer,
+    /// How many questions had been answered by then.
+    pub after: usize,
+    /// Whether it came with the options, and so does not count as an answer.
+    pub at_start: bool,
+    /// The running best from then on, which a `need` may have replaced.
+    pub best: Arc<Design>,
+}
+
+impl Steered {
+    pub fn record(&self, problem: &Problem) -> SteerRecord {
+        let best = exact_metrics(problem, self.best.metrics());
+        SteerRecord { steer: self.steer.clone(), after: self.after, at_start: self.at_start, best }
     }
 }

@@ -2,40 +2,30 @@
 
 use std::sync::Arc;
 
-use super::hypothesis::Hypothesis;
-use super::query::{Query, QueryKind, Step};
-use super::tuning::{MOST_RANGES_IN_A_VALUE, VISIBLE_SHARE_OF_RANGE, VISIBLE_SHARE_OF_VALUE, WISHED_STEP};
+use super::belief::Belief;
+use super::query::{Query, Step};
+use super::tuning::{MOST_RANGES_IN_A_VALUE, NUDGE_STEP, VISIBLE_SHARE_OF_RANGE, VISIBLE_SHARE_OF_VALUE};
 use crate::base::error::Result;
 use crate::base::random::Rng;
 use crate::base::rational::{Rat, rounded};
+use crate::preference::{QueryKind, Relation};
 use crate::problem::Design;
 use crate::problem::float_eval::FloatEval;
 use crate::problem::objective::Objective;
 use crate::solver::Solver;
 use crate::synth::improve::{Candidate, Effort, Improver};
 use crate::synth::syn_obj::constraints::Constraints;
-use crate::synth::syn_obj::preference::{Preference, Relation, only};
-use crate::synth::syn_obj::space::Space;
 use crate::synth::syn_prog::{scores_at, stepping, syn_prog, toward};
 use crate::synth::tuning::{MARGIN, METRIC_DIGITS};
 
-/// The candidates that one question leaves to the next.
-#[derive(Clone, Default)]
-pub struct Carried {
-    pub objectives: Vec<Objective>,
-    pub programs: Vec<Candidate>,
-    /// How likely each hypothesis was.
-    pub shares: Vec<f64>,
-}
-
 /// More or less of one metric than the running best has.
 #[derive(Debug, Clone, Copy)]
-pub struct Wish {
+pub struct Nudge {
     pub metric: usize,
     pub is_more: bool,
 }
 
-impl Wish {
+impl Nudge {
     pub fn is_granted(self, point: &[f64], best: &[f64]) -> bool {
         point[self.metric] != best[self.metric] && (point[self.metric] > best[self.metric]) == self.is_more
     }
@@ -45,14 +35,12 @@ pub struct Round<'a> {
     pub improver: &'a mut Improver,
     pub solver: &'a Solver,
     pub rng: &'a mut Rng,
-    pub space: &'a Space,
-    pub hypotheses: &'a [Hypothesis],
-    pub preferences: &'a [Preference],
-    pub leanings: &'a [Preference],
-    pub wish: Option<Wish>,
+    pub belief: &'a Belief,
+    pub nudge: Option<Nudge>,
     pub steps: &'a [Step],
     pub running_best: &'a Arc<Design>,
-    pub carried: &'a mut Carried,
+    /// Whether no question will follow this one.
+    pub is_last: bool,
 }
 
 /// What SynObj is asked for.
@@ -65,33 +53,29 @@ pub struct Request {
 }
 
 impl Round<'_> {
-    pub fn kept(&self) -> Vec<Preference> {
-        only(self.preferences, &self.space.subset.kept)
-    }
-
     /// `count` draws among the objectives that fit the kept answers.
     pub fn draws(&mut self, count: usize) -> Vec<Vec<f64>> {
-        let particles = self.space.particles(&self.kept(), self.rng, self.solver);
+        let particles = self.belief.space.particles(&self.belief.kept(), self.rng, self.solver);
         let mut draws: Vec<Vec<f64>> =
             particles.into_iter().map(|particle| particle.holes).take(count).collect();
-        draws.resize(count, draws.first().unwrap_or(&self.space.subset.witness).clone());
+        draws.resize(count, draws.first().unwrap_or(&self.belief.space.subset.witness).clone());
         draws
     }
 
     pub fn request(&self, draw: Vec<f64>, preferring: Option<&Candidate>) -> Request {
         Request {
             draw,
-            kept: self.space.subset.kept.clone(),
+            kept: self.belief.space.subset.kept.clone(),
             preferring: preferring.map(|program| program.point.clone()),
         }
     }
 
     /// One SynObj query for each request.
     pub fn syn_obj(&self, requests: &[Request]) -> Vec<Option<Objective>> {
-        let prior = &self.space.prior;
-        let solver = self.solver;
+        let prior = &self.belief.space.prior;
+        let (belief, solver) = (self.belief, self.solver);
         let best = self.running_best.point();
-        let constraints = Constraints::new(prior, self.preferences);
+        let constraints = Constraints::new(prior, &self.belief.preferences);
         solver.lanes().map(requests, |request| {
             let holes = match &request.preferring {
                 None => constraints.syn_obj(&request.draw, &request.kept, MARGIN, solver),
@@ -109,22 +93,27 @@ impl Round<'_> {
                     )
                 }
             };
-            Some(prior.template.instantiate(&holes?))
+            Some(belief.objective(belief.held, &holes?))
         })
     }
 
     /// For each design, the objective that fits under which the running best fares worst against it, if any
     /// prefers it. Thresholds come from the draw that goes with the design.
     pub fn challenges(&self, designs: &[(&Candidate, &[f64])]) -> Vec<Option<Objective>> {
-        let constraints = Constraints::new(&self.space.prior, self.preferences);
+        let constraints = Constraints::new(&self.belief.space.prior, &self.belief.preferences);
         let short =
             |point: &[f64]| point.iter().map(|&value| rounded(value, METRIC_DIGITS)).collect::<Vec<_>>();
         let running_best = short(&self.running_best.point());
-        let (kept, solver, template) = (&self.space.subset.kept, self.solver, &self.space.prior.template);
+        let (belief, solver) = (self.belief, self.solver);
         solver.lanes().map(designs, |(design, draw)| {
-            let holes =
-                constraints.syn_obj_against(&running_best, &short(&design.point), draw, kept, solver)?;
-            Some(template.instantiate(&holes))
+            let holes = constraints.syn_obj_against(
+                &running_best,
+                &short(&design.point),
+                draw,
+                &belief.space.subset.kept,
+                solver,
+            )?;
+            Some(belief.objective(belief.held, &holes))
         })
     }
 
@@ -134,7 +123,9 @@ impl Round<'_> {
         let mut found: Vec<Objective> = self.syn_obj(&requests).into_iter().flatten().collect();
         if found.is_empty() && !requests.is_empty() {
             found.extend(
-                self.syn_obj(&[self.request(self.space.subset.witness.clone(), None)]).into_iter().flatten(),
+                self.syn_obj(&[self.request(self.belief.space.subset.witness.clone(), None)])
+                    .into_iter()
+                    .flatten(),
             );
         }
         found
@@ -162,23 +153,24 @@ impl Round<'_> {
         toward(self.improver, &target, None)
     }
 
-    /// The design that grants `wish` by `share` of its metric's range at the least cost in the others, if any grants it.
-    pub fn step(&mut self, wish: Wish, share: f64) -> Option<Candidate> {
+    /// The design that grants `nudge` by `share` of its metric's range at the least cost in the others, if any grants it.
+    pub fn step(&mut self, nudge: Nudge, share: f64) -> Option<Candidate> {
         let best = self.running_best.point();
-        let objective = stepping(self.improver, &best, wish.metric, wish.is_more, share);
-        self.improve(&[objective], Effort::Shown).pop().filter(|found| wish.is_granted(&found.point, &best))
+        let objective = stepping(self.improver, &best, nudge.metric, nudge.is_more, share);
+        self.improve(&[objective], Effort::Shown).pop().filter(|found| nudge.is_granted(&found.point, &best))
     }
 
-    /// `query`, unless she has asked for more or less of something that it does not propose.
-    pub fn granting_wish(&mut self, query: Option<Query>) -> Result<Option<Query>> {
-        let grants = |wish: &Wish, query: &Query| {
-            query.kind == QueryKind::Propose && wish.is_granted(&query.a(), &query.b())
+    /// `query`, unless the teacher has asked for more or less of something that it does not propose.
+    pub fn granting_nudge(&mut self, query: Option<Query>) -> Result<Option<Query>> {
+        let grants = |nudge: &Nudge, query: &Query| {
+            query.kind == QueryKind::Propose && nudge.is_granted(&query.a(), &query.b())
         };
-        let Some(wish) = self.wish.filter(|wish| !query.as_ref().is_some_and(|query| grants(wish, query)))
+        let Some(nudge) =
+            self.nudge.filter(|nudge| !query.as_ref().is_some_and(|query| grants(nudge, query)))
         else {
             return Ok(query);
         };
-        self.step(wish, WISHED_STEP).map(|candidate| self.propose(&candidate)).transpose()
+        self.step(nudge, NUDGE_STEP).map(|candidate| self.propose(&candidate)).transpose()
     }
 
     pub fn look_alike(&self, first: &[f64], second: &[f64]) -> bool {
@@ -186,6 +178,14 @@ impl Round<'_> {
             let size = first.abs().max(second.abs()).min(MOST_RANGES_IN_A_VALUE * range.width());
             let visible = f64::max(VISIBLE_SHARE_OF_RANGE * range.width(), VISIBLE_SHARE_OF_VALUE * size);
             (first - second).abs() <= visible
+        })
+    }
+
+    /// Whether a question has had just these two points.
+    pub fn has_asked(&self, first: &[f64], second: &[f64]) -> bool {
+        self.steps.iter().any(|step| {
+            let pair = [step.query.a(), step.query.b()];
+            pair == [first, second] || pair == [second, first]
         })
     }
 

@@ -1,105 +1,89 @@
-//! How the learner takes `need`, `more` and `less`.
+//! How a run takes `need`, `more` and `less`.
 
-use std::sync::Arc;
 use std::time::Instant;
 
 use itertools::Itertools;
 
-use super::learner::Learner;
-use super::round::{Carried, Wish};
-use super::steer::{Steer, Steered, metric_called};
+use super::query::Steered;
+use super::round::Nudge;
+use super::run::{Next, Run};
+use super::strategy::questioner;
 use super::tuning::LEANING_STEP;
 use crate::base::error::{Error, Result};
 use crate::base::rational::{RatExt, decimal, show};
 use crate::optimize::tuning::SEARCH_WORK;
 use crate::optimize::{Experience, Goal, Optimizer};
+use crate::preference::{Preference, Relation, Steer, metric_called};
 use crate::problem::term::Term;
-use crate::problem::{Assertion, Problem, Statement};
-use crate::synth::syn_obj::preference::{Preference, Relation};
+use crate::sketch::all_of;
 
-impl Learner {
-    /// Takes `steer` in place of an answer. It counts as one, and [`undo`](Self::undo) takes it back.
-    ///
-    /// It fails with [`ErrorKind::Refused`](crate::ErrorKind::Refused) if no design grants it, and then nothing has changed.
+impl Run {
+    /// After an error the state is of no use.
     pub fn steer(&mut self, steer: &Steer) -> Result<()> {
-        self.start_afresh()?;
-        let before = self.snapshot();
-        let taken = match steer {
-            Steer::Need(claim) => self.need(claim, true),
-            Steer::More(name) | Steer::Less(name) => self.lean(name, matches!(steer, Steer::More(_))),
-        };
-        if taken.is_err() {
-            (self.state, self.improvers) = before;
-            return taken;
+        self.solver.warm_up();
+        match steer {
+            Steer::Need(claim) => self.need(claim, false)?,
+            Steer::More(name) | Steer::Less(name) => self.lean(name, matches!(steer, Steer::More(_)))?,
         }
-        self.history.push(before);
-        (self.state.pending, self.state.stop, self.waiting_since) = (None, None, Instant::now());
+        (self.state.next, self.waiting_since) = (Next::Unknown, Instant::now());
         Ok(())
     }
 
-    fn record(&mut self, steer: Steer) {
-        self.state.steered.push(Steered {
-            steer,
-            after: self.state.steps.len(),
-            best: self.state.running_best.clone(),
-        });
+    fn record(&mut self, steer: Steer, at_start: bool) {
+        let (after, best) = (self.state.steps.len(), self.state.running_best.clone());
+        self.state.steered.push(Steered { steer, after, at_start, best });
+    }
+
+    fn needs(&self) -> Vec<&str> {
+        self.state.steered.iter().filter_map(|steered| steered.steer.claim()).collect()
     }
 
     fn lean(&mut self, name: &str, is_more: bool) -> Result<()> {
         let metric = metric_called(&self.sketch.problem, name)?;
         let name = self.sketch.problem.metrics[metric].name.clone();
-        let wish = Wish { metric, is_more };
-        let steer = if is_more { Steer::More(name.clone()) } else { Steer::Less(name.clone()) };
-        let Some(step) = self.round().step(wish, LEANING_STEP) else {
+        let nudge = Nudge { metric, is_more };
+        let steer = if is_more { Steer::More(name) } else { Steer::Less(name) };
+        let Some(step) = self.round().1.step(nudge, LEANING_STEP) else {
             let now = show(self.state.running_best.point()[metric]);
             return Err(Error::refused(format!(
                 "no design was found with {steer} than the best so far, which has {now}"
             )));
         };
-        let first = step.point.iter().copied().map(decimal).collect();
-        self.state.leanings.push(Preference {
-            first,
+        self.state.belief.leanings.push(Preference {
+            first: step.point.iter().copied().map(decimal).collect(),
             relation: Relation::Better,
             second: self.state.running_best.metrics().to_vec(),
         });
-        self.state.wish = Some(wish);
-        self.record(steer);
+        self.state.nudge = Some(nudge);
+        self.record(steer, false);
         Ok(())
     }
 
-    /// `keeps_best` is false before the first question, when she has not yet seen the running best.
-    pub(super) fn need(&mut self, claim: &str, keeps_best: bool) -> Result<()> {
+    /// The running best stays if it meets `claim`, unless this is `at_start` and the teacher has not seen it.
+    pub fn need(&mut self, claim: &str, at_start: bool) -> Result<()> {
         self.sketch.claim("need", claim)?;
-        let narrower = Arc::new(self.meeting(self.needs().into_iter().chain([claim]))?);
-        let Some(improver) = self.improvers[0].narrowed(narrower.clone(), &self.solver)? else {
+        let narrower = self.sketch.meeting(&[&self.needs()[..], &[claim]].concat())?;
+        let Some(improver) = self.state.improver.narrowed(narrower.clone(), &self.solver)? else {
             return Err(self.refusal(claim)?);
         };
         let is_met = narrower.replay(self.state.running_best.holes().to_vec()).is_ok();
         if !is_met {
             self.state.running_best = improver.anchors[0].clone();
         }
-        self.improvers.push(improver);
-        (self.state.carried, self.state.wish) = (Carried::default(), None);
-        if !(is_met && keeps_best) {
-            self.choose_first_design()?;
+        // The strategy's candidates may not meet the need.
+        (self.state.narrowed, self.state.strategy, self.state.nudge) =
+            (Some(improver), questioner(&self.options), None);
+        if at_start || !is_met {
+            self.choose_running_best(|strategy, round| strategy.start(round))?;
         }
-        self.record(Steer::Need(claim.to_owned()));
+        self.record(Steer::Need(claim.to_owned()), at_start);
         Ok(())
-    }
-
-    /// The sketch's problem with `claims` asserted too.
-    fn meeting<'a>(&self, claims: impl Iterator<Item = &'a str>) -> Result<Problem> {
-        let (formula, condition) = self.sketch.claim("need", &all_of(claims))?;
-        let mut problem = Problem { formula, ..(*self.sketch.problem).clone() };
-        problem.assertions.push(Assertion { condition, statement: problem.statements.len(), at: Vec::new() });
-        problem.statements.push(Statement { name: "need".into(), line: 0 });
-        Ok(problem)
     }
 
     /// Why `claim` cannot be had, with the nearest value that can if it is one comparison.
     fn refusal(&self, claim: &str) -> Result<Error> {
         let problem = &*self.sketch.problem;
-        let earlier = all_of(self.needs().into_iter());
+        let earlier = all_of(&self.needs());
         let (mut formula, [earlier, wanted]) = self.sketch.claims("need", [&earlier, claim])?;
         let mut cause = format!(
             "no design meets `{claim}`{}",
@@ -130,9 +114,4 @@ impl Learner {
         }
         Ok(Error::refused(cause))
     }
-}
-
-/// Each claim has a line to itself, so that a comment in one ends there.
-fn all_of<'a>(claims: impl Iterator<Item = &'a str>) -> String {
-    claims.map(|claim| format!("({claim}\n) && ")).join("") + "true"
 }

@@ -11,10 +11,7 @@ pub const MOST_RANGES_IN_A_VALUE: f64 = 20.0;
 /// `more` says that she would like a step of this share of the metric's range,
 pub const LEANING_STEP: f64 = 0.02;
 /// and this is the step that is proposed if the strategy has none of its own.
-pub const WISHED_STEP: f64 = 0.1;
-
-/// The result of a problem with up to this many terms carries proof of its ranges and its regret bound.
-pub const SUPPORTED_TERMS: usize = 30_000;
+pub const NUDGE_STEP: f64 = 0.1;
 
 // Voting
 
@@ -41,7 +38,7 @@ pub const UNLIKELY: f64 = 1e-3;
 /// Up to the first of these counts of answers a wider taste has `EARLY_SHARE` of its weight, and from the second all of it.
 pub const WIDENING_ANSWERS: [usize; 2] = [3, 6];
 /// With its whole weight from the start, it would draw the first questions away from where the template's teachers are.
-pub const EARLY_SHARE: f64 = 0.02;
+pub const EARLY_SHARE: f64 = 0.05;
 /// How likely it is that earlier answers no longer hold at all.
 pub const CHANGED_TASTE: f64 = 0.15;
 /// Earlier answers that still hold have soon given all they can, so each of this many new ones
@@ -52,8 +49,6 @@ pub const FADED_SHARE: f64 = 0.05;
 pub const INFORMED_OBJECTIVES: usize = 6;
 /// A design is in a part of the front that she has not seen if it is this share of a range from all that she has.
 pub const UNSEEN: f64 = 0.08;
-/// Designs from SynProg among which such a one is sought.
-pub const UNSEEN_DESIGNS: usize = 6;
 /// Objectives that Improve is asked about before each question.
 pub const NEW_OBJECTIVES: usize = 6;
 /// Designs against which SynObj is asked how badly the running best could fare.
@@ -65,11 +60,11 @@ pub const WIDER_OBJECTIVES: usize = 4;
 /// if it is this likely for each.
 pub const SHARE_FOR_AN_OBJECTIVE: f64 = 0.01;
 /// A missed threshold counts as this many ranges of regret, or it would drown all else.
-pub const MOST_REGRET: f64 = 2.0;
-/// How likely she is to accept a design that is only just worse,
-pub const WRONG_ANSWER: f64 = 0.5;
-/// and the loss, as the fourth root of a regret, over which that chance falls by a factor of e.
-pub const CLOSE_CALL: f64 = 0.6;
+pub const MOST_REGRET: f64 = 1.0;
+/// What an answer is worth to a later choice counts for this share of a candidate's promise.
+pub const FORESIGHT: f64 = 0.6;
+/// An answer is valued by how it helps to choose among this many candidates.
+pub const LATER_CHOICES: usize = 24;
 /// A design on the front is asked before a mixture if it promises this share as much.
 pub const ON_FRONT: f64 = 0.7;
 /// Designs from SynProg before each question.
@@ -111,8 +106,3 @@ pub const CLOSER_LOOKS: usize = 8;
 pub const LOOKED_AT: usize = 2;
 /// Vertices whose bounds are worked out again after each look.
 pub const RECHECKED: usize = 16;
-
-// Its polytope
-
-/// Past this many vertices further cuts are skipped, which leaves a larger region.
-pub const MOST_VERTICES: usize = 400;

@@ -1,4 +1,4 @@
-//! `--core`: the part of a network where routing has a choice.
+//! The 2-core: the part of a network where routing has a choice.
 
 use std::collections::{BTreeSet, HashMap};
 

@@ -87,11 +87,11 @@ pub fn compare(problem: &Problem, a: &Design, b: &Design) -> Vec<Row> {
 pub fn set_aside_notice(questions: &[usize]) -> Option<String> {
     match questions {
         [] => None,
-        [only] => {
-            Some(format!("The answer to question {only} does not fit with the others, so it is set aside."))
-        }
+        [only] => Some(format!(
+            "The answer to question {only} is set aside: no objective was found that fits it and the others."
+        )),
         _ => Some(format!(
-            "The answers to questions {} do not fit with the others, so they are set aside.",
+            "The answers to questions {} are set aside: no objective was found that fits them and the others.",
             questions.iter().join(", ")
         )),
     }

@@ -7,11 +7,12 @@ use super::decisions::{contrast, discrete_groups};
 use super::map::Map;
 use super::{escape, trade_off};
 use crate::base::rational::{Rat, RatExt, show, show_digits};
-use crate::learn::{Learner, Query, QueryKind};
+use crate::learn::{Learner, Query};
+use crate::preference::QueryKind;
 use crate::problem::objective::Range;
 use crate::problem::{Metric, Sense};
 use crate::result::design::{Design, Named, float, read_exact};
-use crate::result::learned::Learned;
+use crate::result::learned::{Learned, question_number};
 use crate::result::solution::Solution;
 use crate::result::table::{Table, groups};
 use crate::sketch::Sketch;
@@ -63,12 +64,12 @@ impl Pages {
         turn: Option<u64>,
         refusal: Option<String>,
     ) -> String {
-        let ranges = &learner.space().prior.metric_scale.ranges;
-        let title = format!("Question {} of {}", learner.answered() + 1, learner.options.queries);
+        let ranges = learner.ranges();
+        let title = format!("Question {} of {}", learner.answered() + 1, learner.options().queries);
         let mut body = format!(
             "<h1>{title}: which design do you prefer?</h1>{}{}",
             paragraph(refusal.map(|cause| format!("Not taken: {cause}.")))
-                + &paragraph(set_aside_notice(&learner.set_aside())),
+                + &paragraph(set_aside_notice(&learner.questions_set_aside())),
             self.pair(query, ranges)
         );
         let button = |reply: &str, key: &str, label: &str| {
@@ -83,14 +84,18 @@ impl Pages {
             button("b", "b", "Prefer B"),
             button("undo", "u", "Undo"),
             button("stop", "s", "Stop"),
-            if learner.answered() + 1 == learner.options.queries {
+            if learner.answered() + 1 == learner.options().queries {
                 button("go on", "g", "Go on after this")
             } else {
                 String::new()
             },
         ];
-        let answered: Vec<_> =
-            learner.steps().iter().map(|step| (step.query.a(), step.query.b(), step.answer)).collect();
+        let answered: Vec<_> = learner
+            .question_numbers()
+            .into_iter()
+            .zip(learner.steps())
+            .map(|(number, step)| (number, step.query.a(), step.query.b(), step.answer))
+            .collect();
         let plots = self.plots(&answered, &[("a", "A", query.a()), ("b", "B", query.b())]);
         let Some(turn) = turn else { return document(&title, "", &(body + &plots)) };
         body += &(self.steering(learner, turn) + &plots + &form(turn, &buttons.concat()));
@@ -158,6 +163,7 @@ impl Pages {
                     &text,
                     point.get(at).copied().zip(ranges.get(at)),
                     row.better == Some(side),
+                    false,
                 );
             }
             cards += maps.get(at).map_or("", String::as_str);
@@ -195,10 +201,15 @@ impl Pages {
             crate::base::text::count(record.steps.len(), "answer"),
             record.stopped.explanation()
         );
-        let notes = [Some(summary), set_aside_notice(&record.set_aside), regret].map(paragraph).concat();
+        let pareto = format!("As for other designs, {}.", record.pareto_in_words());
+        let notes = [Some(summary), set_aside_notice(&record.questions_set_aside()), Some(pareto), regret];
+        let objective = match &record.objective {
+            Some(objective) => format!(r#"<pre id="objective">{}</pre>"#, escape(objective)),
+            None => paragraph(Some("There is none, since no question was answered.".into())),
+        };
         let mut body = format!(
-            r#"<h1>Your design</h1><section class="card"><h2>Your objective <small>larger is better</small></h2><pre id="objective">{}</pre>{notes}"#,
-            escape(&record.objective)
+            r#"<h1>Your design</h1><section class="card"><h2>Your objective <small>larger is better</small></h2>{objective}{}"#,
+            notes.map(paragraph).concat()
         );
         if let Some((_, files)) = served {
             let links: Vec<String> =
@@ -212,16 +223,22 @@ impl Pages {
                 .map(Rat::float)
                 .collect::<Vec<f64>>()
         };
-        let answered: Vec<_> = record
-            .steps
-            .iter()
-            .map(|step| (point(&step.exact.a), point(&step.exact.b), step.answer))
+        let answered: Vec<_> = (1..)
+            .zip(&record.steps)
+            .map(|(at, step)| {
+                (
+                    question_number(at, &record.steering),
+                    point(&step.exact.a),
+                    point(&step.exact.b),
+                    step.answer,
+                )
+            })
             .collect();
         let plots = self.plots(&answered, &[("b", "yours", point(&record.design.exact.metrics))]);
         let _ = write!(
             body,
             r#"</section><div class="pair">{}{plots}</div>{}"#,
-            self.design(&record.design, &record.ranges),
+            self.design(&record.design, &record.ranges, record.proved_ends.as_deref().unwrap_or_default()),
             self.tables(&record.design)
         );
         body.extend(
@@ -245,7 +262,7 @@ impl Pages {
             .map(|detail| paragraph(Some(format!("Clashes: {detail}"))))
             .collect();
         let design = record.design.as_ref().map_or(String::new(), |design| {
-            self.design(design, record.ranges.as_deref().unwrap_or_default())
+            self.design(design, record.ranges.as_deref().unwrap_or_default(), &[])
         });
         let status = format!("{:?}", record.status);
         let objective = escape(&record.objective);
@@ -258,11 +275,17 @@ impl Pages {
         document(&status, "", &format!(r#"<h1>{status}</h1><div class="pair">{card}{design}</div>{tables}"#))
     }
 
-    fn design(&self, design: &Design, ranges: &[Range]) -> String {
+    fn design(&self, design: &Design, ranges: &[Range], proved_ends: &[bool]) -> String {
         let Ok(design) = design.replay(&self.sketch.problem) else { return String::new() };
         let mut card = String::from(r#"<section class="card b"><h2>The design</h2>"#);
         for (at, reading) in readings(&self.sketch.problem, &design).iter().enumerate() {
-            card += &bar(reading, &reading.text(5), Some(reading.value).zip(ranges.get(at)), false);
+            card += &bar(
+                reading,
+                &reading.text(5),
+                Some(reading.value).zip(ranges.get(at)),
+                false,
+                proved_ends.get(at) == Some(&true),
+            );
         }
         let (maps, legend) = self.map.as_ref().map(|map| map.draw(&[&design])).unwrap_or_default();
         format!("{card}{}{legend}</section>", maps.concat())
@@ -306,7 +329,7 @@ impl Pages {
             }
             html += "</tr></table>";
             html += &paragraph((kept.len() > MOST_ROWS).then(|| {
-                format!("These are the first {MOST_ROWS}. `export --table {}` writes them all.", group.name)
+                format!("These are the first {MOST_ROWS}. `export` writes the whole table `{}`.", group.name)
             }));
             html += "</details>";
         }
@@ -319,11 +342,18 @@ fn paragraph(text: Option<String>) -> String {
 }
 
 /// A metric with a range gets a bar, which shows where its value lies between the ends.
-fn bar(reading: &Reading, text: &str, place: Option<(f64, &Range)>, is_better: bool) -> String {
+fn bar(
+    reading: &Reading,
+    text: &str,
+    place: Option<(f64, &Range)>,
+    is_better: bool,
+    is_end_proved: bool,
+) -> String {
     let tick = if is_better { r#"<span class="better">better</span> "# } else { "" };
     let bar = place.map_or(String::new(), |(value, range)| {
         let width = 2.0 + 98.0 * ((value - range.low) / range.width()).clamp(0.0, 1.0);
-        let (left, right) = if reading.sense == Some(Sense::Maximize) { ("", " (best)") } else { (" (best)", "") };
+        let label = if is_end_proved { " (best)" } else { " (better)" };
+        let (left, right) = if reading.sense == Some(Sense::Maximize) { ("", label) } else { (label, "") };
         let [low, high] = [range.low, range.high].map(|end| show_digits(end, 4));
         format!(r#"<div class="bar"><i style="width:{width:.1}%"></i></div><small class="ends"><span>{low}{left}</span><span>{high}{right}</span></small>"#)
     });

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::escape;
 use crate::base::rational::show_digits;
-use crate::learn::Answer;
+use crate::preference::Answer;
 use crate::problem::{Metric, Sense};
 
 const SIZE: (f64, f64) = (440.0, 290.0);
@@ -14,8 +14,8 @@ const FRAME: [f64; 4] = [70.0, 12.0, 425.0, 245.0];
 const LONGEST_TITLE: usize = 40;
 const MOST_PLOTS: usize = 4;
 
-/// Two designs' metrics and the answer about them.
-pub type Answered = (Vec<f64>, Vec<f64>, Answer);
+/// A question's number, its two designs' metrics and the answer.
+pub type Answered = (usize, Vec<f64>, Vec<f64>, Answer);
 /// A design to stand out: its class in the style sheet, its label and its metrics.
 pub type Marked<'a> = (&'a str, &'a str, Vec<f64>);
 
@@ -30,7 +30,7 @@ pub fn draw(metrics: &[Metric], answered: &[Answered], marked: &[Marked]) -> Str
 
 fn plot(metrics: &[Metric], axes: [usize; 2], answered: &[Answered], marked: &[Marked]) -> String {
     let points =
-        || answered.iter().flat_map(|(a, b, _)| [a, b]).chain(marked.iter().map(|(.., point)| point));
+        || answered.iter().flat_map(|(_, a, b, _)| [a, b]).chain(marked.iter().map(|(.., point)| point));
     let ends = axes.map(|axis| {
         let (low, high) = points()
             .fold((f64::MAX, f64::MIN), |(low, high), point| (low.min(point[axis]), high.max(point[axis])));
@@ -80,7 +80,7 @@ fn plot(metrics: &[Metric], axes: [usize; 2], answered: &[Answered], marked: &[M
         (top + bottom) / 2.0,
         title(1)
     );
-    for (number, (a, b, answer)) in (1..).zip(answered) {
+    for (number, a, b, answer) in answered {
         let (from, to) = if *answer == Answer::A { (place(b), place(a)) } else { (place(a), place(b)) };
         let class = if *answer == Answer::Tie { "tie" } else { "step" };
         let _ = write!(

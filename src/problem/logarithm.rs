@@ -3,7 +3,9 @@
 //! Below [`FLOOR`] it continues along its tangent. That keeps it finite and concave, so a class
 //! that gets nothing ranks very low and breaks nothing.
 
-use crate::base::rational::{Rat, RatExt, decimal, rounded};
+use dashu_base::BitTest;
+
+use crate::base::rational::{Rat, RatExt, decimal, parse, rounded};
 
 pub const FLOOR: f64 = 1e-12;
 pub const FURTHEST_KNOT: f64 = 1e250;
@@ -17,7 +19,16 @@ pub fn log_float(x: f64) -> f64 {
 /// To 15 digits.
 pub fn log(x: &Rat) -> Rat {
     let floor = decimal(FLOOR);
-    if *x >= floor { rounded(libm::log(x.float()), 15) } else { log(&floor) + x / floor - Rat::ONE }
+    if *x < floor {
+        return log(&floor) + x / floor - Rat::ONE;
+    }
+    if x.float() < f64::MAX {
+        return rounded(libm::log(x.float()), 15);
+    }
+    // Beyond a double, the power of two is taken out first.
+    let halvings = x.numerator().bit_len() - x.denominator().bit_len();
+    let ln_2 = parse("0.693147180559945309417232121458").expect("it is a number");
+    log(&(x / Rat::from(2).pow(halvings as isize))) + ln_2 * Rat::from(halvings)
 }
 
 /// No logarithm of `x` or more is below this.

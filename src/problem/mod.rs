@@ -1,5 +1,6 @@
 //! What a sketch compiles to: our own exact terms, constraints and metrics, and their evaluator.
 
+pub mod conflict;
 pub mod eval;
 pub mod evidence;
 pub mod float_eval;

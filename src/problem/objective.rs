@@ -1,12 +1,14 @@
 //! Objectives over metrics, and templates: objectives with holes. Larger is always better.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::eval;
 use super::formula::Formula;
-use super::model::{Problem, Sense};
+use super::model::{Design, Metric, Problem, Sense};
 use super::substitute::Arena;
-use super::term::{Id, Term, Terms};
+use super::term::{Id, Sort, Term, Terms};
 use crate::base::rational::{Rat, RatExt, decimal, rounded};
 use crate::network::Network;
 
@@ -54,6 +56,22 @@ impl Range {
         let width = terms.number(width);
         terms.div(above, width)
     }
+}
+
+/// Each metric on a scale that rises toward its better end.
+pub fn scores(problem: &Problem, terms: &mut Terms) -> Vec<Id> {
+    let score = |(at, metric): (usize, &Metric)| {
+        let norm = terms.intern(Term::Norm(at));
+        let sign = metric.sense.sign();
+        terms.sum(if sign.is_negative() { Rat::ONE } else { Rat::ZERO }, [(norm, sign)])
+    };
+    problem.metrics.iter().enumerate().map(score).collect()
+}
+
+/// Each metric's range over `designs`, of which there must be one.
+pub fn spanning(designs: &[Arc<Design>]) -> Vec<Range> {
+    let range = |at: usize| Range::spanning(designs.iter().map(|design| design.metrics()[at].float()));
+    (0..designs[0].metrics().len()).map(range).collect()
 }
 
 /// The leading digits that a range's ends share at most. A threshold within it needs that many more.
@@ -225,6 +243,32 @@ impl Template {
         });
         let formula = Formula { terms, holes: self.formula.holes.clone() };
         Self { name: self.name.clone(), formula, allowed: copies[self.allowed], value: copies[self.value] }
+    }
+
+    /// Fixing these holes leaves the template linear in the others.
+    pub fn thresholds(&self) -> Vec<bool> {
+        let terms = &self.formula.terms;
+        let mut bent: Vec<Id> = Vec::new();
+        for (_, term) in terms.reachable([self.value, self.allowed]) {
+            match *term {
+                Term::Mul(left, right) => {
+                    bent.push(if terms.depends_on_metrics(left) { left } else { right })
+                }
+                Term::Div(_, part) | Term::Log(part) | Term::Rem(part, _) | Term::Ite(part, ..) => {
+                    bent.push(part)
+                }
+                Term::Max(ref parts) => bent.extend(parts),
+                _ => {}
+            }
+        }
+        let mut thresholds: Vec<bool> =
+            self.formula.holes.iter().map(|hole| hole.sort == Sort::Bool).collect();
+        for (_, term) in terms.reachable(bent) {
+            if let Term::Hole(index, _) = term {
+                thresholds[*index] = true;
+            }
+        }
+        thresholds
     }
 
     pub fn instantiate(&self, holes: &[Rat]) -> Objective {

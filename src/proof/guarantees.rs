@@ -12,6 +12,8 @@ use crate::base::random::{self, Rng, Stream};
 use crate::base::rational::{Rat, RatExt, ratio};
 use crate::optimize::Bound;
 use crate::optimize::{self, Goal};
+use crate::preference::MetricScale;
+use crate::preference::templates::find_template;
 use crate::problem::objective::{Objective, Range, Template};
 use crate::problem::relaxation::Curvature;
 use crate::problem::term::{Id, Sort, Term};
@@ -22,10 +24,8 @@ use crate::sketch::Sketch;
 use crate::solver::{Outcome, SmtQuery, Solver};
 use crate::synth::improve::convex::convex_form;
 use crate::synth::improve::{Effort, Improver};
-use crate::synth::syn_obj::preference::MetricScale;
 use crate::synth::syn_obj::prior::Prior;
 use crate::synth::syn_obj::query::random_objectives;
-use crate::synth::syn_obj::templates::find_template;
 use crate::synth::syn_prog::syn_prog;
 
 /// How much is tried in search of each witness.

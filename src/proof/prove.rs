@@ -1,12 +1,12 @@
 //! Whether a claim holds for every design of a sketch.
 
 use crate::base::error::Result;
-use crate::base::rational::{Rat, RatExt};
+use crate::base::rational::Rat;
 use crate::optimize::Bound;
 use crate::optimize::{self, Goal, Optimum};
 use crate::problem::term::{Id, Term};
 use crate::result::design::Design;
-use crate::result::proved::{ProveRecord, Verdict};
+use crate::result::proved::{ProveRecord, Verdict, satisfies};
 use crate::sketch::Sketch;
 use crate::solver::Solver;
 
@@ -50,9 +50,4 @@ pub fn prove(sketch: &Sketch, text: &str, solver: &Solver) -> Result<ProveRecord
         None => Verdict::Unknown,
     };
     Ok(record(status, optimum, false))
-}
-
-/// Whether a comparison with zero holds when its side is `value`.
-pub fn satisfies(comparison: &Term, value: &Rat) -> bool {
-    value.is_negative() || (value.is_zero() && matches!(comparison, Term::AtMostZero(_)))
 }

@@ -2,8 +2,8 @@
 
 use crate::base::error::{Error, Result};
 use crate::base::rational::Rat;
-use crate::optimize::unsat_core::{conditions, named};
 use crate::optimize::{Goal, Optimum, mixed};
+use crate::problem::conflict::{conditions, named};
 use crate::problem::evidence::Evidence;
 use crate::problem::mixed::tree::Limit;
 use crate::problem::mixed::{Encoding, encode, vipr};

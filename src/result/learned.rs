@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::design::{Design, Named, exact_metrics, plain_metrics};
-use crate::learn::support::Support;
-use crate::learn::{Answer, QueryKind, Recovery, Steer, Step, Stop, Strategy};
-use crate::problem::Problem;
+use super::design::{Design, Named};
+use super::support::Support;
+use crate::base::calls::Calls;
+use crate::claim::membership::Form;
+use crate::preference::{Answer, QueryKind, Recovery, Steer, Strategy};
 use crate::problem::objective::Range;
 use crate::sketch::Sketch;
-use crate::solver::Calls;
 
 /// The outcome of a run.
 #[derive(Debug, Clone)]
@@ -20,18 +20,31 @@ pub struct Learned {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct LearnRecord {
     pub design: Design,
-    pub objective: String,
+    /// There is none without answers.
+    pub objective: Option<String>,
     pub regret_bound: Option<f64>,
+    #[serde(default)]
+    pub pareto: Pareto,
     pub steps: Vec<StepRecord>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub steering: Vec<SteerRecord>,
-    /// The questions, counted from 1, whose answers the objective does not explain.
+    /// The steps, counted from 1, whose answers the objective does not explain.
     pub set_aside: Vec<usize>,
     pub stopped: Stop,
+    /// The limit on questions. This and the other keys with a default are absent from the first releases' results.
+    #[serde(default)]
+    pub queries: Option<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub until_regret: Option<f64>,
     pub cut_short: bool,
     pub ranges: Vec<Range>,
+    /// For each range, whether no design passes its better end. The first releases claimed that of them all.
+    #[serde(default)]
+    pub proved_ends: Option<Vec<bool>>,
     pub template: String,
     pub template_grew: bool,
+    #[serde(default)]
+    pub form: Option<Form>,
     pub strategy: Strategy,
     pub recovery: Recovery,
     pub seed: u64,
@@ -67,11 +80,71 @@ pub struct SteerRecord {
     pub steer: Steer,
     /// How many of the steps came before it.
     pub after: usize,
+    /// Whether it came with the options, and so does not count as an answer.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub at_start: bool,
     /// The exact metrics of the running best from then on.
     pub best: Named,
 }
 
+/// Whether the result is Pareto-optimal among the designs that meet every `need`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Pareto {
+    Proved,
+    #[default]
+    Unproved,
+}
+
+/// Why a run ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Stop {
+    Queries,
+    Converged,
+    Exhausted,
+    Regret,
+    Teacher,
+    Interrupted,
+}
+
+impl Stop {
+    pub fn explanation(self) -> &'static str {
+        match self {
+            Self::Queries => "all the questions were asked",
+            Self::Converged => {
+                "stopped early: it is proved that no design is better under any objective of the template that fits the answers"
+            }
+            Self::Exhausted => {
+                "stopped early: nothing more was found to ask, but it is not proved that no design is better"
+            }
+            Self::Regret => "stopped early: the regret bound was reached",
+            Self::Teacher => "stopped early: no more answers were given",
+            Self::Interrupted => "stopped early by the time limit or an interrupt",
+        }
+    }
+}
+
+/// The number that a step's question was asked under, where steering counts too. Both count from 1.
+pub fn question_number(step: usize, steering: &[SteerRecord]) -> usize {
+    step + steering.iter().filter(|steered| !steered.at_start && steered.after < step).count()
+}
+
 impl LearnRecord {
+    /// The numbers of the questions whose answers are set aside.
+    pub fn questions_set_aside(&self) -> Vec<usize> {
+        self.set_aside.iter().map(|&step| question_number(step, &self.steering)).collect()
+    }
+
+    pub fn pareto_in_words(&self) -> &'static str {
+        match self.pareto {
+            Pareto::Proved => "it is proved that no design is as good in every metric and better in one",
+            Pareto::Unproved => {
+                "it is not proved that no design is as good in every metric and better in one"
+            }
+        }
+    }
+
     /// The regret bound for people, rounded up so that it is still a bound.
     pub fn regret_in_words(&self) -> Option<String> {
         let percent = (self.regret_bound? * 1e4).ceil() / 100.0;
@@ -85,33 +158,20 @@ impl LearnRecord {
     }
 }
 
-impl StepRecord {
-    pub fn new(problem: &Problem, Step { query, answer, best, seconds, calls }: &Step) -> Self {
-        let [plain, exact] = [plain_metrics, exact_metrics].map(|write| {
-            let [a, b, best] = [&query.a, &query.b, best].map(|design| write(problem, design.metrics()));
-            StepMetrics { a, b, best }
-        });
-        Self {
-            kind: query.kind,
-            plain,
-            answer: *answer,
-            seconds: *seconds,
-            calls: *calls,
-            hinted: Some(calls.hinted),
-            exact,
-        }
-    }
-}
-
 impl Learned {
     /// The running best when the run ended.
     pub fn design(&self) -> &Design {
         &self.record.design
     }
 
-    /// An objective that fits the answers, as an expression that [`Sketch::maximize`] accepts.
+    /// An objective that fits the answers, as an expression that [`Sketch::maximize`] accepts. It is empty if there are none.
     pub fn objective(&self) -> &str {
-        &self.record.objective
+        self.record.objective.as_deref().unwrap_or_default()
+    }
+
+    /// Whether it is proved that no design which meets every `need` is as good in every metric and better in one.
+    pub fn is_pareto_optimal(&self) -> bool {
+        self.record.pareto == Pareto::Proved
     }
 
     /// A proved limit on how much better any design could be, under any objective of the template that
@@ -120,13 +180,8 @@ impl Learned {
         self.record.regret_bound
     }
 
-    /// The questions, counted from 1, whose answers contradict the rest.
+    /// The answers, counted from 1 and without steering, that the objective does not explain.
     pub fn set_aside(&self) -> &[usize] {
         &self.record.set_aside
-    }
-
-    /// What `learn --json` prints, and `verify` checks.
-    pub fn to_json(&self) -> String {
-        super::saved::to_json(super::saved::Command::Learn, &self.record, &self.sketch)
     }
 }

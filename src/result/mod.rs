@@ -5,4 +5,5 @@ pub mod learned;
 pub mod proved;
 pub mod saved;
 pub mod solution;
+pub mod support;
 pub mod table;

@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::design::Design;
+use crate::base::rational::{Rat, RatExt};
 use crate::problem::evidence::Evidence;
+use crate::problem::term::Term;
 
 /// What became of a claim.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,4 +36,9 @@ pub struct ProveRecord {
     pub evidence: Option<Evidence>,
     /// Whether the evidence is instead a bound on the claim's one comparison.
     pub is_by_bound: bool,
+}
+
+/// Whether a comparison with zero holds when its side is `value`.
+pub fn satisfies(comparison: &Term, value: &Rat) -> bool {
+    value.is_negative() || (value.is_zero() && matches!(comparison, Term::AtMostZero(_)))
 }

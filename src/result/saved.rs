@@ -31,7 +31,7 @@ struct SketchRecord {
     data: Resolved,
 }
 
-pub fn to_json(command: Command, body: &impl Serialize, sketch: &Sketch) -> String {
+pub fn to_json(command: Command, body: &impl Serialize, sketch: &Sketch, z3: String) -> String {
     #[derive(Serialize)]
     struct Whole<'a, Body> {
         format: &'a str,
@@ -57,7 +57,7 @@ pub fn to_json(command: Command, body: &impl Serialize, sketch: &Sketch) -> Stri
         version: VERSION,
         command,
         body,
-        z3: crate::solver::z3_version(),
+        z3,
         sketch: record,
         network: sketch.network(),
     };

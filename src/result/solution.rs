@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::design::Design;
 use crate::base::rational::{Exact, Rat};
-use crate::optimize::unsat_core::Clash;
 use crate::problem::Sense;
+use crate::problem::conflict::Clash;
 use crate::problem::evidence::Evidence;
 use crate::problem::mixed::tree::Tree;
 use crate::problem::objective::Range;
@@ -108,11 +108,6 @@ impl Solution {
     /// If there is no design, a minimal list of the assertions that clash.
     pub fn conflict(&self) -> &[String] {
         self.record.conflict.as_deref().unwrap_or_default()
-    }
-
-    /// What `solve --json` prints, and `verify` checks.
-    pub fn to_json(&self) -> String {
-        super::saved::to_json(super::saved::Command::Solve, &self.record, &self.sketch)
     }
 }
 

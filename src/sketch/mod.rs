@@ -19,7 +19,7 @@ use crate::base::text::{Source, built_in_or_file};
 use crate::network::Network;
 use crate::problem::objective::{Objective, Template};
 use crate::problem::term::{Id, Term, Terms};
-use crate::problem::{Formula, ItemSet, Kind, Problem, Sense, Shown};
+use crate::problem::{Assertion, Formula, ItemSet, Kind, Problem, Sense, Shown, Statement};
 use ast::{Declaration, Fault, Function, Item, Role, Stmt, Type};
 use check::Checker;
 use data::Data;
@@ -188,6 +188,27 @@ impl Sketch {
     /// A condition over the holes, in a copy of the problem's formula. It includes what its calls assert.
     pub(crate) fn claim(&self, name: &str, text: &str) -> Result<(Formula, Id)> {
         self.claims(name, [text]).map(|(formula, [claim])| (formula, claim))
+    }
+
+    /// The problem with `needs` asserted too.
+    pub(crate) fn meeting(&self, needs: &[&str]) -> Result<Arc<Problem>> {
+        if needs.is_empty() {
+            return Ok(self.problem.clone());
+        }
+        let (formula, condition) = self.claim("need", &all_of(needs))?;
+        let mut problem = Problem { formula, ..(*self.problem).clone() };
+        problem.assertions.push(Assertion { condition, statement: problem.statements.len(), at: Vec::new() });
+        problem.statements.push(Statement { name: "need".into(), line: 0 });
+        Ok(Arc::new(problem))
+    }
+
+    pub(crate) fn warn_of_no_trade_off(&self) {
+        let note = "one design is the best found in every metric, so there seems to be nothing to trade off";
+        if self.problem.network.origin.has_gravity_demands {
+            log::warn!(target: "compsynth::option::load", "{note}; the default traffic may be too light, and the option `load` raises it");
+        } else {
+            log::warn!("{note}");
+        }
     }
 
     /// Several in one formula.
@@ -429,4 +450,9 @@ fn check_size(terms: &Terms, root: Id, span: ast::Span) -> Result<(), Fault> {
             "written out, this is past the limit of {OBJECTIVE_SIZE} terms for an objective"
         ))),
     }
+}
+
+/// One condition that holds when all `claims` do. Each has a line to itself, so that a comment in one ends there.
+pub fn all_of(claims: &[&str]) -> String {
+    claims.iter().map(|claim| format!("({claim}\n) && ")).collect::<String>() + "true"
 }

@@ -4,9 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use serde::{Deserialize, Serialize};
-
 use crate::base::budget::{Budget, Work};
+use crate::base::calls::Calls;
 use crate::base::error::{Error, Result};
 use crate::base::lanes::Lanes;
 
@@ -16,21 +15,6 @@ pub enum Role {
     SynProg,
     SynObj,
     Improve,
-}
-
-/// How many Z3 Optimize queries each of the paper's procedures made.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Calls {
-    /// Queries for a random Pareto-optimal design.
-    pub syn_prog: usize,
-    /// Queries for a random objective that fits the answers.
-    pub syn_obj: usize,
-    /// Queries for the best design under an objective.
-    pub improve: usize,
-    /// How many of them all were narrowed by a hint. Records keep it beside the calls.
-    #[serde(skip)]
-    pub hinted: usize,
 }
 
 /// How the solvers are run. Start from `SolverOptions::default()`.

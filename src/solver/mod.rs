@@ -6,4 +6,4 @@ pub mod interior;
 mod z3;
 
 pub use self::z3::query::{Outcome, SmtQuery, Supremum, rlimit_for, z3_version};
-pub use handle::{Calls, Role, Solver, SolverOptions};
+pub use handle::{Role, Solver, SolverOptions};

@@ -13,10 +13,11 @@
 
 use rand::RngExt;
 
-use super::improve::{Candidate, Effort, Improver, scores};
+use super::improve::{Candidate, Effort, Improver};
 use super::tuning::TIE_BREAK;
 use crate::base::random::Rng;
 use crate::base::rational::{Rat, RatExt, decimal, ratio, rounded};
+use crate::problem::objective::scores;
 use crate::problem::objective::{Objective, Range};
 use crate::problem::term::{Id, Terms};
 use crate::problem::{Metric, Sense};
@@ -54,15 +55,6 @@ pub fn stepping(improver: &Improver, point: &[f64], metric: usize, is_more: bool
     target[metric] += share * sign.float();
     let target: Vec<Rat> = target.into_iter().map(|score| rounded(score, 5)).collect();
     toward(improver, &target, Some((metric, sign)))
-}
-
-/// For each metric, the objective whose optimum is the next design past `point`. A convex front has no gaps, and so no next design.
-pub fn across_gaps(improver: &Improver, point: &[f64], share: f64) -> Vec<Objective> {
-    if improver.can_mix {
-        return Vec::new();
-    }
-    let senses = improver.problem.senses().into_iter().enumerate();
-    senses.map(|(metric, sense)| stepping(improver, point, metric, sense == Sense::Maximize, share)).collect()
 }
 
 /// The objective whose optimum gets furthest past the scores `target`. One metric may be `insisted` on, with a sign.

@@ -46,6 +46,13 @@ pub const ANCHOR_SHORTFALL: f64 = 0.02;
 /// Guessed units will do for the anchors if none is out by more than this factor against another.
 pub const UNIT_ERROR: f64 = 5.0;
 
+// Proofs
+
+/// The result of a problem with up to this many terms carries certificates.
+pub const PROVED_TERMS: usize = 30_000;
+/// For a proof that a design is Pareto-optimal, or that a run has converged.
+pub const PROOF_WORK: Work = 2 * SECOND;
+
 // Convex problems
 
 /// An objective's bends make a query this many times as dear for Z3 as a probe.
@@ -108,11 +115,11 @@ pub const REJECTIONS: usize = 2000;
 
 /// How blurred the answers are at each stage, as a share of the objective's scale.
 pub const BLURS: [f64; 7] = [0.2, 0.07, 0.025, 0.008, 0.0025, 0.0005, 0.0];
-/// Most teachers are sharp, and a few are not.
+/// Ten answers seldom show that a teacher errs, so the questions must suit one who does. The first kind is sharp.
 pub const TEACHERS: [TeacherKind; 3] = [
-    TeacherKind { share: 0.85, blur: 0.0, slip: 0.002 },
-    TeacherKind { share: 0.09, blur: 0.012, slip: 0.005 },
-    TeacherKind { share: 0.06, blur: 0.035, slip: 0.01 },
+    TeacherKind { share: 0.3, blur: 0.0, slip: 0.002 },
+    TeacherKind { share: 0.2, blur: 0.015, slip: 0.005 },
+    TeacherKind { share: 0.5, blur: 0.035, slip: 0.01 },
 ];
 /// What a contradicted answer leaves of a particle's weight when answers are trusted.
 pub const SLIP: f64 = 1e-3;
@@ -123,21 +130,19 @@ pub const SLIP: f64 = 1e-3;
 pub const MOST_COPIES: usize = 3;
 /// Particles in one run of the sampler.
 pub const PARTICLES: usize = 300;
+/// An answer that the running best won is tried in place of this many of the latest others, before it is set aside.
+pub const SWAPS: usize = 10;
 
 // Wider tastes
 
-/// How likely each wider taste is before any answer. Larger shares find it sooner, and cost the template's own teachers a little.
-pub const THRESHOLD_SHARE: f64 = 0.2;
-pub const WEAKEST_LINK_SHARE: f64 = 0.1;
-pub const WEAKEST_MEMBER_SHARE: f64 = 0.03;
+/// How likely a threshold is before any answer. A larger share finds one sooner, and spends others' questions on the search.
+pub const THRESHOLD_SHARE: f64 = 0.02;
+/// Likewise that only the weakest metric matters.
+pub const WEAKEST_LINK_SHARE: f64 = 0.02;
+/// Likewise that only the weakest member of each family does.
+pub const WEAKEST_MEMBER_SHARE: f64 = 0.005;
 /// Likewise a weighted sum of the scores, where the template all but ignores a metric.
 pub const RESCALED_SHARE: f64 = 0.3;
-/// What a metric still counts for where a taste all but ignores it.
-pub const SIDE_LIKING: f64 = 0.02;
-/// A design that is meant to meet a threshold clears it by this share of the range.
-pub const THRESHOLD_CLEARANCE: f64 = 0.001;
-/// The slope that stands in for a threshold's jump.
-pub const THRESHOLD_RAMP: f64 = 200.0;
 /// A template all but ignores a metric that moves its objectives by less than this share of what another does.
 pub const IGNORED: f64 = 1e-3;
 

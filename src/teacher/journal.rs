@@ -14,8 +14,9 @@ use sha2::{Digest, Sha256};
 use crate::base::error::{Error, Place, Result};
 use crate::base::rational::Exact;
 use crate::learn::earlier::EarlierMetric;
-use crate::learn::{Answer, Learner, Query, QueryKind, Steer};
+use crate::learn::{Learner, Query};
 use crate::network::Network;
+use crate::preference::{Answer, QueryKind, Steer};
 use crate::problem::{Design, Problem};
 use crate::sketch::{Sketch, SketchInputs};
 
@@ -227,7 +228,7 @@ impl Journal {
     }
 
     pub(super) fn record(&mut self, learner: &Learner, query: &Query, answer: Answer) -> Result<()> {
-        let metrics = EarlierMetric::all(&query.problem, &learner.space().prior.metric_scale.ranges);
+        let metrics = EarlierMetric::all(&query.problem, learner.ranges());
         let seen = Some(Seen { metrics, points: [query.a(), query.b()] });
         self.write(&line(&Entry::Answer {
             answer,

@@ -4,17 +4,20 @@ use super::reply::{Reply, Teacher};
 use crate::base::error::{Error, Result};
 use crate::base::random::{self, Stream};
 use crate::base::rational::{Rat, RatExt, decimal};
-use crate::learn::{Answer, Learner, Query, Steer};
+use crate::learn::{LearnOptions, Learner, Query};
+use crate::preference::templates::find_template;
+use crate::preference::{Answer, MetricScale, Steer};
 use crate::problem::Sense;
-use crate::problem::objective::Objective;
+use crate::problem::objective::{Objective, Range};
 use crate::sketch::Sketch;
-use crate::solver::Solver;
+use crate::solver::{Solver, SolverOptions};
 use crate::synth::improve::{Effort, Improver};
-use crate::synth::syn_obj::preference::MetricScale;
 use crate::synth::syn_obj::prior::Prior;
 use crate::synth::syn_obj::query::random_objectives;
-use crate::synth::syn_obj::templates::find_template;
 use crate::synth::syn_prog::syn_prog;
+
+/// Optima that a noisy oracle averages over, to know how large her mistakes are.
+const NOISE_SAMPLE: usize = 100;
 
 pub struct Oracle {
     objective: Objective,
@@ -26,9 +29,12 @@ pub struct Oracle {
 }
 
 impl Oracle {
-    /// `objective` must not use `norm`.
+    pub fn new(objective: Objective, deviation: f64, seed: u64) -> Self {
+        Self { objective, deviation, seed, may_steer: false }
+    }
+
     pub fn perfect(objective: Objective) -> Self {
-        Self { objective, deviation: 0.0, seed: 0, may_steer: false }
+        Self::new(objective, 0.0, 0)
     }
 
     /// Her deviation is `percent` of the distance from the sample's mean reward to its best.
@@ -36,18 +42,38 @@ impl Oracle {
         let rewards = reference.rewards(&objective);
         let distance = rewards.iter().copied().fold(f64::MIN, f64::max)
             - rewards.iter().sum::<f64>() / rewards.len() as f64;
-        Self { objective, deviation: percent / 100.0 * distance, seed, may_steer: false }
+        Self::new(objective, percent / 100.0 * distance, seed)
     }
-}
 
-impl Oracle {
+    /// The oracle whose objective is `text`, which errors call `name`. Call [`Self::in_ranges`] before she answers.
+    pub fn typed(
+        name: &str,
+        text: &str,
+        noise: Option<f64>,
+        sketch: &Sketch,
+        options: &LearnOptions,
+    ) -> Result<Self> {
+        let objective = sketch.oracle(name, text)?;
+        let Some(percent) = noise.filter(|&percent| percent > 0.0) else {
+            return Ok(Self::perfect(objective));
+        };
+        let solver = Solver::new(&SolverOptions { emit_smt2: None, ..options.solver.clone() })?;
+        let reference = Reference::new(sketch, NOISE_SAMPLE, &solver)?;
+        let scaled = objective.with_ranges(&reference.prior.metric_scale.ranges);
+        Ok(Self { objective, ..Self::noisy(scaled, percent, &reference, options.seed) })
+    }
+
+    /// With `norm` as these ranges define it.
+    pub fn in_ranges(self, ranges: &[Range]) -> Self {
+        Self { objective: self.objective.with_ranges(ranges), ..self }
+    }
+
     /// The metric in which a hundredth of its range would gain her most.
-    fn wish(&self, learner: &Learner, best: &[Rat]) -> Steer {
-        let metrics = &learner.sketch.problem.metrics;
+    fn steering(&self, learner: &Learner, best: &[Rat]) -> Steer {
+        let metrics = &learner.sketch().problem.metrics;
         let worth = |at: &usize| {
             let mut moved = best.to_vec();
-            moved[*at] += decimal(learner.space().prior.metric_scale.ranges[*at].width() / 100.0)
-                * metrics[*at].sense.sign();
+            moved[*at] += decimal(learner.ranges()[*at].width() / 100.0) * metrics[*at].sense.sign();
             self.objective.value(&moved)
         };
         let metric = &metrics[(0..metrics.len()).max_by_key(worth).unwrap_or(0)];
@@ -70,7 +96,7 @@ impl Teacher for Oracle {
         let has_just_steered =
             learner.steered().last().is_some_and(|steered| steered.after == learner.steps().len());
         if self.may_steer && a < b && !has_just_steered {
-            return Ok(Reply::Steer(self.wish(learner, query.b.metrics())));
+            return Ok(Reply::Steer(self.steering(learner, query.b.metrics())));
         }
         Ok(Reply::Answer(match a.cmp(&b) {
             std::cmp::Ordering::Greater => Answer::A,

@@ -7,9 +7,8 @@ use crate::base::rational::{self, Rat, RatExt};
 use crate::base::table::{Row, Table};
 use crate::base::text::Source;
 use crate::learn::earlier::EarlierAnswers;
-use crate::learn::{Answer, QueryKind};
+use crate::preference::{Answer, Preference, QueryKind};
 use crate::problem::Sense;
-use crate::synth::syn_obj::preference::Preference;
 
 const LARGEST: f64 = 1e100;
 

@@ -1,7 +1,8 @@
 //! What a teacher is, and what she may say.
 
 use crate::base::error::{Error, Result};
-use crate::learn::{Answer, Learner, Query, Steer};
+use crate::learn::{Learner, Query};
+use crate::preference::{Answer, Steer};
 
 /// How many questions `go on` adds.
 pub const FURTHER_QUESTIONS: usize = 5;

@@ -66,7 +66,7 @@ impl Subprocess {
 impl Teacher for Subprocess {
     fn ask(&mut self, learner: &Learner, query: &Query) -> Result<Reply> {
         let [a, b] =
-            [&query.a, &query.b].map(|design| plain_metrics(&learner.sketch.problem, design.metrics()));
+            [&query.a, &query.b].map(|design| plain_metrics(&learner.sketch().problem, design.metrics()));
         let mut question = serde_json::json!({ "kind": query.kind, "a": a, "b": b });
         if let Some(refusal) = self.refusal.take() {
             question["refused"] = refusal.into();
@@ -75,7 +75,7 @@ impl Teacher for Subprocess {
         for questions in self.questions.iter() {
             drop(questions.send(format!("{question}\n")));
         }
-        let budget = &learner.options.solver.budget;
+        let budget = &learner.options().solver.budget;
         let trouble =
             match std::iter::from_fn(|| wait_for(&self.replies, budget)).find(|line| !line.is_empty()) {
                 Some(line) => {

@@ -6,9 +6,10 @@ use super::reply::{FURTHER_QUESTIONS, Reply, Teacher};
 use super::waiting::{lines_of, wait_for};
 use crate::base::error::{Error, Result};
 use crate::base::table::write_aligned;
-use crate::learn::{Answer, Learner, Query, QueryKind};
+use crate::learn::{Learner, Query};
 use crate::picture::comparison::{Side, compare, set_aside_notice};
 use crate::picture::decisions::{Contrast, contrast};
+use crate::preference::{Answer, QueryKind};
 
 const HELP: &str = "Type a or b for the design you prefer, or tie if it is too close to call.\nundo takes back your last answer; stop ends the run with your best design so far.\nTo steer, type `more METRIC`, `less METRIC`, or a condition such as `need METRIC >= 5`.";
 
@@ -27,20 +28,20 @@ impl Terminal {
 impl Teacher for Terminal {
     fn ask(&mut self, learner: &Learner, query: &Query) -> Result<Reply> {
         if !std::mem::replace(&mut self.has_greeted, true) {
-            eprintln!("\n{HELP}\nThe metrics are {}.", learner.sketch.metric_names().join(", "));
+            eprintln!("\n{HELP}\nThe metrics are {}.", learner.sketch().metric_names().join(", "));
         }
-        if std::mem::replace(&mut self.set_aside, learner.set_aside()) != self.set_aside
+        if std::mem::replace(&mut self.set_aside, learner.questions_set_aside()) != self.set_aside
             && let Some(notice) = set_aside_notice(&self.set_aside)
         {
             eprintln!("\n{notice}");
         }
         eprint!("\n{}", question(learner, query));
-        if learner.answered() + 1 == learner.options.queries {
+        if learner.answered() + 1 == learner.options().queries {
             eprintln!("This is the last question. Type `go on` for {FURTHER_QUESTIONS} more.");
         }
         loop {
             eprint!("a, b, tie, undo or stop? ");
-            let Some(line) = wait_for(&self.lines, &learner.options.solver.budget) else {
+            let Some(line) = wait_for(&self.lines, &learner.options().solver.budget) else {
                 eprintln!();
                 return Ok(Reply::Stop);
             };
@@ -68,7 +69,7 @@ impl Teacher for Terminal {
 fn question(learner: &Learner, query: &Query) -> String {
     let (a, b) = if query.kind == QueryKind::Propose { ("A (new)", "B (best so far)") } else { ("A", "B") };
     let mut rows = vec![["", a, b, "A against B"].map(String::from).to_vec()];
-    let problem = &learner.sketch.problem;
+    let problem = &learner.sketch().problem;
     for row in compare(problem, &query.a, &query.b) {
         let marked =
             |side: Side, text: &str| format!("{text} {}", if row.better == Some(side) { '*' } else { ' ' });
@@ -88,7 +89,7 @@ fn question(learner: &Learner, query: &Query) -> String {
         }
     }
     let number = learner.answered() + 1;
-    let total = learner.options.queries;
+    let total = learner.options().queries;
     format!(
         "Question {number} of {total}: which design do you prefer? (* marks the better value)\n{}{decisions}",
         write_aligned(&rows)

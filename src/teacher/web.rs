@@ -100,7 +100,7 @@ impl Teacher for Web {
     fn ask(&mut self, learner: &Learner, query: &Query) -> Result<Reply> {
         let refusal = self.refusal.take();
         self.show(|turn| self.pages.question(learner, query, Some(turn), refusal), Vec::new());
-        Ok(wait_for(&self.replies, &learner.options.solver.budget).unwrap_or(Reply::Stop))
+        Ok(wait_for(&self.replies, &learner.options().solver.budget).unwrap_or(Reply::Stop))
     }
 
     fn refused(&mut self, cause: &Error) {

@@ -5,9 +5,10 @@ use rand::RngExt;
 
 use crate::base::rational::Rat;
 use crate::fit::Fit;
-use crate::synth::syn_obj::preference::{Preference, Relation, random_pairs};
+use crate::preference::templates::{TWO_SEGMENT, built_in};
+use crate::preference::{Preference, Relation};
 use crate::synth::syn_obj::query::random_objectives;
-use crate::synth::syn_obj::templates::{TWO_SEGMENT, built_in};
+use crate::synth::syn_obj::query::random_pairs;
 use crate::synth::syn_obj::tests::{RANGES, SENSES, setup};
 
 #[test]

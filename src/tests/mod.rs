@@ -3,6 +3,7 @@
 mod certificates;
 mod differential;
 mod fit;
+mod forgery;
 mod formulations;
 mod fuzz;
 mod large;

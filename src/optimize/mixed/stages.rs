@@ -9,7 +9,7 @@ use crate::base::rational::{Rat, RatExt};
 use crate::optimize::goal::{Bound, Goal, Optimum};
 use crate::optimize::lp::z3_price;
 use crate::optimize::omt::{self, Task};
-use crate::optimize::tuning::{GROWTH, SEARCH_WORK, SHORT_TREE, STALLED, Z3_TRY};
+use crate::optimize::tuning::{FULL_WORK, GROWTH, SEARCH_WORK, SHORT_TREE, STALLED, Z3_TRY};
 use crate::solver::highs::Branching;
 use crate::solver::{Solver, rlimit_for};
 
@@ -108,7 +108,7 @@ impl<'a> Stages<'a> {
     /// Rounds of growing length, in which the tree lowers the bound and HiGHS raises the design. Z3 has a turn when they stall.
     pub fn prove(&mut self, mut work: Work, optimum: &mut Optimum, solver: &Solver) {
         let is_unlimited = work == Work::MAX;
-        if solver.budget.remaining().is_none() {
+        if work >= FULL_WORK && solver.budget.remaining().is_none() {
             self.tree.report_progress();
         }
         while work > 0 && !self.is_done(optimum) && !solver.budget.is_spent() {

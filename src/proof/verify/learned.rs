@@ -1,180 +1,76 @@
-//! The claims of `learn`.
+//! The claims of `learn`. Those about the course of the run are in [`dialogue`](super::dialogue).
 
 use std::sync::Arc;
 
-use super::verifier::{Checked, Verifier, agree, require};
-use crate::base::rational::{Rat, RatExt};
+use super::verifier::{Checked, Verifier, require};
+use crate::base::rational::RatExt;
 use crate::base::text::count;
-use crate::learn::regret::Vertices;
-use crate::learn::support::Support;
-use crate::learn::{Answer, QueryKind, Steer, Strategy, metric_called};
-use crate::problem::Design;
+use crate::claim::dominance::{Ceiling, beaten, openness};
+use crate::claim::membership::Form;
+use crate::claim::region::Region;
+use crate::claim::regret::{CONVERGED, Vertices};
+use crate::preference::templates::{find_template, is_concave_and_monotone};
+use crate::preference::{MetricScale, Preference, left_out, only};
 use crate::problem::evidence::Sparse;
-use crate::result::design::{Named, plain_metrics, read_exact};
-use crate::result::learned::{LearnRecord, SteerRecord};
-use crate::synth::improve::mixture::Mixture;
-use crate::synth::improve::ranges::spanning;
-use crate::synth::syn_obj::preference::{MetricScale, Preference, left_out, only};
-use crate::synth::syn_obj::prior::Prior;
-use crate::synth::syn_obj::templates::find_template;
+use crate::problem::objective::{Template, spanning};
+use crate::problem::{Design, Problem};
+use crate::result::learned::{LearnRecord, Pareto, Stop};
+use crate::result::support::Support;
 
-/// The ends of a range are short numbers, so a design may pass one by this share of its width.
-const PAST_A_RANGE: f64 = 0.005;
+/// The first releases' anchors could fall short of the front by this share of a range.
+const ANCHOR_SHORTFALL: f64 = 0.02;
+
+/// A result, with what has been read out of it.
+struct Run<'a> {
+    record: &'a LearnRecord,
+    design: Design,
+    /// Those that were shown, if the result carries them.
+    shown: Vec<Arc<Design>>,
+    anchors: Vec<Arc<Design>>,
+    preferences: Vec<Preference>,
+    /// The problem with every `need`.
+    narrowed: Arc<Problem>,
+    metric_scale: MetricScale,
+    /// `None` is CLIA.
+    template: Option<Template>,
+}
+
+impl Run<'_> {
+    fn region(&self) -> Option<Region<'_>> {
+        Region::new(&self.template.as_ref()?.summed(1), &self.metric_scale)
+    }
+}
 
 impl Verifier<'_> {
     pub fn learned(&mut self, record: &LearnRecord) -> Checked {
         let design = self.design(&record.design)?;
-        let mut preferences = Vec::new();
-        let mut running_best = None;
-        for (number, step) in (1..).zip(&record.steps) {
-            let metrics = |exact: &Named, plain: &Named| {
-                let metrics = read_exact(&self.problem.metric_groups, exact)?;
-                agree(&format!("question {number}'s metric"), plain, &plain_metrics(self.problem, &metrics))
-                    .map(|()| metrics)
-            };
-            let a = metrics(&step.exact.a, &step.plain.a)?;
-            let b = metrics(&step.exact.b, &step.plain.b)?;
-            let best = metrics(&step.exact.best, &step.plain.best)?;
-            running_best = self.steered(record, number - 1, running_best, Some(&a))?;
-            let follows = match step.kind {
-                QueryKind::Propose => {
-                    running_best.is_none_or(|before| before == b)
-                        && best == *if step.answer == Answer::A { &a } else { &b }
-                }
-                QueryKind::Compare => {
-                    record.strategy == Strategy::ObjectiveFirst
-                        || running_best.is_none_or(|before| before == best)
-                }
-            };
-            require(
-                follows,
-                format!("the running best at question {number} does not follow from the answers"),
-            )?;
-            preferences.push(step.answer.preference(step.kind, &a, &b));
-            running_best = Some(best);
-        }
-        running_best = self.steered(record, record.steps.len(), running_best, None)?;
-        require(
-            record.steering.iter().all(|steered| steered.after <= record.steps.len()),
-            "some steering comes after the last question",
-        )?;
-        require(
-            running_best.is_none_or(|best| best == design.metrics()),
-            "the design is not the last running best",
-        )?;
-        self.found.checked.push("the design is the running best that the answers lead to".into());
-
-        self.needs(record, &design)?;
-
-        let objective = self.objective(&record.objective, Some(&record.ranges))?;
-        let unexplained = left_out(
-            &MetricScale { senses: self.problem.senses(), ranges: record.ranges.clone() }
-                .agreement(&objective, &preferences),
-        );
-        require(
-            unexplained == record.set_aside,
-            format!(
-                "the objective contradicts the answers to questions {unexplained:?}, but {:?} are set aside",
-                record.set_aside
-            ),
-        )?;
-        self.found.checked.push(format!(
-            "the objective agrees with {}, and not with the {} set aside",
-            count(preferences.len() - unexplained.len(), "answer"),
-            unexplained.len()
-        ));
-
-        require(
-            record.regret_bound.is_none_or(|bound| (0.0..=1.0).contains(&bound)),
-            "a regret bound is from 0 to 1",
-        )?;
-
-        let Some(support) = &record.support else {
-            self.found.rests_on_z3.push("the metrics' ranges, and that the other designs shown exist".into());
-            self.found.rests_on_z3.extend(record.regret_bound.map(|_| "the regret bound".into()));
-            return Ok(());
+        let (support, senses) = (record.support.as_ref(), self.problem.senses());
+        let shown = support.map(|support| self.replay_all(&support.shown)).transpose()?;
+        let (preferences, narrowed) = self.dialogue(record, &design, shown.as_deref())?;
+        self.require_ranges(&record.ranges)?;
+        let run = Run {
+            record,
+            design,
+            shown: shown.unwrap_or_default(),
+            anchors: self.replay_all(support.map_or(&[], |support| &support.anchors))?,
+            preferences,
+            narrowed,
+            template: find_template(Some(&record.template), &self.sketch.templates, &senses)
+                .map_err(|cause| cause.to_string())?,
+            metric_scale: MetricScale { senses, ranges: record.ranges.clone() },
         };
-        let shown = self.replay_all(&support.shown)?;
-        let exists = |metrics: &Vec<Rat>| shown.iter().any(|design| design.metrics() == metrics);
-        let all_exist =
-            preferences.iter().all(|preference| exists(&preference.first) && exists(&preference.second));
-        self.claim("every design that was shown exists", Some(all_exist))?;
-        let anchors = self.replay_all(&support.anchors)?;
-        self.ranges(record, support, &anchors)?;
-        match record.regret_bound {
-            Some(bound) => {
-                let kept = only(
-                    &preferences,
-                    &(1..=preferences.len())
-                        .map(|number| !record.set_aside.contains(&number))
-                        .collect::<Vec<_>>(),
-                );
-                let is_proved = support.half_spaces.values().all(|half_space| half_space.evidence.is_some());
-                let holds = is_proved.then(|| {
-                    self.regret(record, support, &anchors, &kept, &design)
-                        .is_some_and(|regret| regret <= bound)
-                });
-                self.claim("the regret is within its bound", holds)
-            }
-            None => Ok(()),
+        let kept = self.learned_objective(&run)?;
+        self.ranges(&run)?;
+        self.regret(&run, &only(&run.preferences, &kept))?;
+        if record.pareto == Pareto::Proved {
+            let ceiling = Ceiling::pareto(&run.narrowed, &record.ranges, run.design.metrics());
+            let evidence = support.and_then(|support| support.pareto.as_ref());
+            self.claim(
+                "the design is Pareto-optimal",
+                evidence.map(|evidence| ceiling.is_proved_by(evidence)),
+            )?;
         }
-    }
-
-    /// The running best once the steering after this many questions is taken in. `proposed` is the next question's first design.
-    fn steered(
-        &self,
-        record: &LearnRecord,
-        after: usize,
-        mut best: Option<Vec<Rat>>,
-        proposed: Option<&[Rat]>,
-    ) -> Checked<Option<Vec<Rat>>> {
-        let mut wish = None;
-        for SteerRecord { steer, best: then, .. } in
-            record.steering.iter().filter(|steered| steered.after == after)
-        {
-            let then = read_exact(&self.problem.metric_groups, then)?;
-            wish = None;
-            if let Steer::More(name) | Steer::Less(name) = steer {
-                require(
-                    best.is_none_or(|best| best == then),
-                    format!("`{steer}` cannot change the running best"),
-                )?;
-                wish = Some((steer, metric_called(self.problem, name).map_err(|cause| cause.to_string())?));
-            }
-            best = Some(then);
-        }
-        if let (Some((steer, at)), Some(proposed), Some(best)) = (wish, proposed, &best) {
-            let is_granted = if matches!(steer, Steer::More(_)) {
-                proposed[at] > best[at]
-            } else {
-                proposed[at] < best[at]
-            };
-            require(is_granted, format!("the proposal after `{steer}` does not grant it"))?;
-        }
-        Ok(best)
-    }
-
-    /// Each `need` holds for the design, and for those shown after it that the result carries.
-    fn needs(&mut self, record: &LearnRecord, design: &Design) -> Checked {
-        for SteerRecord { steer, after, .. } in &record.steering {
-            let Steer::Need(text) = steer else { continue };
-            let (formula, claim) = self.sketch.claim("a need", text).map_err(|cause| cause.to_string())?;
-            let meets = |design: &Design| self.problem.evaluate(&formula.terms, design.holes()).holds(claim);
-            require(meets(design), format!("the design does not meet `{steer}`"))?;
-            if let Some(support) = &record.support {
-                let meeting: Vec<Arc<Design>> =
-                    self.replay_all(&support.shown)?.into_iter().filter(|design| meets(design)).collect();
-                for metrics in record.steps[*after..].iter().flat_map(|step| [&step.exact.a, &step.exact.b]) {
-                    let metrics = read_exact(&self.problem.metric_groups, metrics)?;
-                    require(
-                        meeting.iter().any(|design| design.metrics() == metrics),
-                        format!("a design that was shown after `{steer}` does not meet it"),
-                    )?;
-                }
-            }
-            self.found.checked.push(format!("the design meets `{steer}`"));
-        }
-        Ok(())
+        self.stopped(&run)
     }
 
     fn replay_all(&self, designs: &[Sparse]) -> Checked<Vec<Arc<Design>>> {
@@ -186,52 +82,173 @@ impl Verifier<'_> {
         designs.iter().map(|design| self.problem.replay(holes(design)?).map(Arc::new)).collect()
     }
 
-    fn ranges(&mut self, record: &LearnRecord, support: &Support, anchors: &[Arc<Design>]) -> Checked {
-        self.claim(
-            "the ranges are spanned by designs that exist",
-            Some(!anchors.is_empty() && spanning(anchors) == record.ranges),
-        )?;
-        let mut is_limited = vec![false; record.ranges.len()];
-        for half_space in support.half_spaces.values().filter(|half_space| half_space.evidence.is_some()) {
+    /// For each answer, whether the objective agrees with it.
+    fn learned_objective(&mut self, run: &Run) -> Checked<Vec<bool>> {
+        let (record, template) = (run.record, run.template.as_ref());
+        let Some(text) = &record.objective else {
+            let is_bare = record.set_aside.is_empty() && record.form.is_none() && !record.template_grew;
             require(
-                half_space.check(self.problem),
-                "the certificate of a limit on the metrics does not prove it",
+                record.steps.is_empty() && is_bare,
+                "there are answers, or claims about an objective, but no objective",
             )?;
-            if let Some((at, limit)) = half_space.on_one_metric(self.problem) {
-                let sense = self.problem.metrics[at].sense;
-                is_limited[at] |= !((limit - record.ranges[at].toward_best(sense, 1.0 + PAST_A_RANGE))
-                    * sense.sign())
-                .is_positive();
-            }
+            return Ok(Vec::new());
+        };
+        require(record.form.is_none() || !record.steps.is_empty(), "there is an objective but no answer")?;
+        let kept = run.metric_scale.agreement(&self.objective(text, Some(&record.ranges))?, &run.preferences);
+        let (unexplained, set_aside) = (left_out(&kept), &record.set_aside);
+        require(
+            unexplained == *set_aside,
+            format!(
+                "the objective contradicts the answers of steps {unexplained:?}, but {set_aside:?} are set aside"
+            ),
+        )?;
+        let explained = count(kept.len() - set_aside.len(), "answer");
+        self.found.checked.push(format!(
+            "the objective agrees with {explained}, and not with the {} set aside",
+            set_aside.len()
+        ));
+
+        // A time limit may end the search for an objective that fits them all.
+        if !set_aside.is_empty() && run.region().is_some_and(|region| region.has_fit(&run.preferences)) {
+            require(
+                record.cut_short,
+                "some answers are set aside, though an objective of the template fits them all",
+            )?;
+            self.claim("the answers that are set aside had to be", None)?;
         }
+        let is_member = record.form.as_ref().map(|form| {
+            form.has_grown(template) == record.template_grew
+                && form.is_printed_as(text, template, self.problem, &run.metric_scale)
+        });
+        let claim = match &record.form {
+            Some(Form::Taste { name, .. }) => format!("the objective has the form {name:?}"),
+            Some(Form::Clia { .. }) if set_aside.is_empty() => {
+                return require(is_member == Some(true), "`template_grew` does not follow from the form")
+                    .map(|()| kept);
+            }
+            // CLIA has an objective for any ranking, so its form says nothing for the choice of answers.
+            Some(Form::Clia { .. }) => {
+                return self.claim("the answers that are set aside had to be", None).map(|()| kept);
+            }
+            _ => format!("the objective comes from the template {:?}", record.template),
+        };
+        self.claim(&claim, is_member).map(|()| kept)
+    }
+
+    fn ranges(&mut self, run: &Run) -> Checked {
+        let LearnRecord { ranges, support, proved_ends, .. } = run.record;
+        let is_spanned =
+            support.as_ref().map(|_| !run.anchors.is_empty() && spanning(&run.anchors) == *ranges);
+        self.claim("the ranges are spanned by designs that exist", is_spanned)?;
+        let mut proved = Vec::new();
+        for half_space in support.iter().flat_map(|support| support.half_spaces.values()) {
+            let is_sound = half_space.evidence.is_none() || half_space.check(self.problem);
+            require(is_sound, "the certificate of a limit on the metrics does not prove it")?;
+            proved.extend(half_space.proved_end(self.problem, ranges));
+        }
+        let claimed = proved_ends.clone().unwrap_or(vec![true; ranges.len()]);
+        require(claimed.len() == ranges.len(), "`proved_ends` needs one value for each range")?;
+        for (at, metric) in self.problem.metrics.iter().enumerate().filter(|(at, _)| claimed[*at]) {
+            let claim = format!("no design passes the better end of the range of {:?}", metric.name);
+            self.claim(&claim, proved.contains(&at).then_some(true))?;
+        }
+        Ok(())
+    }
+
+    fn regret(&mut self, run: &Run, kept: &[Preference]) -> Checked {
+        let Some(bound) = run.record.regret_bound else { return Ok(()) };
+        require((0.0..=1.0).contains(&bound), "a regret bound is from 0 to 1")?;
+        let claim = "the regret is within its bound";
+        let Some(support) = &run.record.support else { return self.claim(claim, None) };
+        let anchors = self.pareto_anchors(run, support)?;
+        let is_certified = support.half_spaces.values().all(|half_space| half_space.evidence.is_some());
         self.claim(
-            "no design passes the better end of a range",
-            (!is_limited.contains(&false)).then_some(true),
+            claim,
+            is_certified
+                .then(|| proved_regret(run, support, &anchors, kept).is_some_and(|regret| regret <= bound)),
         )
     }
 
-    /// The regret that the support proves.
-    fn regret(
-        &self,
-        record: &LearnRecord,
-        support: &Support,
-        anchors: &[Arc<Design>],
-        kept: &[Preference],
-        design: &Design,
-    ) -> Option<f64> {
-        let senses = self.problem.senses();
-        let template = find_template(Some(&record.template), &self.sketch.templates, &senses).ok()??;
-        let prior = Prior::new(&template.summed(1), &MetricScale { senses, ranges: record.ranges.clone() });
-        let vertices = Vertices::new(&prior, kept, anchors).filter(|_| !prior.thresholds.contains(&true))?;
-        let mut regret: f64 = 0.0;
-        for (at, objective) in vertices.objectives.iter().enumerate() {
-            let proof = support.regret.get(at)?;
-            let used =
-                proof.uses.iter().map(|cut| Some(support.half_spaces.get(cut)?.in_units(&record.ranges)));
-            let optimum = Mixture::new(objective, &record.ranges)
-                .check(used.collect::<Option<_>>()?, &proof.certificate)?;
-            regret = regret.max(vertices.share(at, &optimum, design));
+    /// The anchors that the regret is measured against.
+    fn pareto_anchors(&mut self, run: &Run, support: &Support) -> Checked<Vec<Arc<Design>>> {
+        let claim = "the anchors of the regret bound are Pareto-optimal";
+        if support.pareto_anchors.is_empty() {
+            let others = || run.anchors.iter().chain(&run.shown);
+            let is_dominated = |anchor: &Arc<Design>| {
+                others().any(|other| clearly_dominates(other, anchor, &run.metric_scale))
+            };
+            self.claim(claim, run.anchors.iter().any(is_dominated).then_some(false))?;
+            return Ok(run.anchors.clone());
         }
-        Some(regret)
+        let mut anchors = Vec::new();
+        for (&at, evidence) in &support.pareto_anchors {
+            let is_proved = |anchor: &&Arc<Design>| {
+                Ceiling::pareto(self.problem, &run.record.ranges, anchor.metrics()).is_proved_by(evidence)
+            };
+            anchors.extend(run.anchors.get(at).filter(is_proved).cloned());
+        }
+        self.claim(claim, Some(anchors.len() == support.pareto_anchors.len())).map(|()| anchors)
     }
+
+    fn stopped(&mut self, run: &Run) -> Checked {
+        let record = run.record;
+        let answers = record.steps.len() + record.steering.iter().filter(|steered| !steered.at_start).count();
+        let is_due = record.queries.map(|queries| (answers >= queries) == (record.stopped == Stop::Queries));
+        let early = if record.stopped == Stop::Queries { "at" } else { "before" };
+        self.claim(&format!("the run stopped {early} its limit on questions"), is_due)?;
+        match record.stopped {
+            Stop::Converged => self.converged(run),
+            Stop::Regret if record.queries.is_some() => {
+                let is_reached = record
+                    .regret_bound
+                    .zip(record.until_regret)
+                    .is_some_and(|(bound, enough)| bound <= enough);
+                self.claim("the regret bound is as low as was asked for", Some(is_reached))
+            }
+            Stop::Interrupted => require(record.cut_short, "the run was interrupted, but not cut short"),
+            _ => Ok(()),
+        }
+    }
+
+    fn converged(&mut self, run: &Run) -> Checked {
+        let record = run.record;
+        let evidence = record.support.as_ref().and_then(|support| support.closed.as_ref());
+        let holds = if !record.set_aside.is_empty() {
+            None
+        } else if let Some(evidence) = evidence {
+            let best = run.design.metrics();
+            let openness = openness(&run.metric_scale, best, &beaten(best, &run.preferences, false));
+            Some(
+                is_concave_and_monotone(&record.template, &self.sketch.templates)
+                    && Ceiling::closed(&run.narrowed, &openness).is_proved_by(evidence),
+            )
+        } else {
+            // The bound has been checked, or listed as unchecked.
+            record.regret_bound.is_some_and(|bound| bound <= CONVERGED).then_some(true)
+        };
+        self.claim("no design is better under any objective of the template that fits", holds)
+    }
+}
+
+fn clearly_dominates(better: &Design, worse: &Design, metric_scale: &MetricScale) -> bool {
+    let mut largest_lead: f64 = 0.0;
+    for (at, range) in metric_scale.ranges.iter().enumerate() {
+        let lead = (&better.metrics()[at] - &worse.metrics()[at]) * metric_scale.senses[at].sign();
+        if lead.is_negative() {
+            return false;
+        }
+        largest_lead = largest_lead.max(lead.float() / range.width());
+    }
+    largest_lead > ANCHOR_SHORTFALL
+}
+
+/// The regret that the support proves.
+fn proved_regret(run: &Run, support: &Support, anchors: &[Arc<Design>], kept: &[Preference]) -> Option<f64> {
+    let vertices = Vertices::new(&run.region()?, kept, anchors)?;
+    let mut shares = Vec::new();
+    for (at, objective) in vertices.objectives.iter().enumerate() {
+        let optimum = support.regret.get(at)?.check(objective, &run.record.ranges, &support.half_spaces)?;
+        shares.push(vertices.share(at, &optimum, &run.design));
+    }
+    shares.into_iter().reduce(f64::max)
 }

@@ -1,5 +1,6 @@
 //! Re-checks a saved result in exact arithmetic. It calls no solver and does no search.
 
+mod dialogue;
 mod learned;
 mod proved;
 mod solved;

@@ -3,8 +3,7 @@
 use super::verifier::{Checked, Verifier, require};
 use crate::problem::mixed::tree::Limit;
 use crate::problem::term::{Id, Term};
-use crate::proof::prove::satisfies;
-use crate::result::proved::{ProveRecord, Verdict};
+use crate::result::proved::{ProveRecord, Verdict, satisfies};
 
 impl Verifier<'_> {
     pub fn proved(&mut self, record: &ProveRecord) -> Checked {

@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 
 use super::verifier::{Checked, Verifier, require};
 use crate::base::rational::{Rat, RatExt};
-use crate::optimize::unsat_core::{conditions, details, named};
 use crate::problem::Formula;
+use crate::problem::conflict::{conditions, details, named};
 use crate::problem::evidence::Sparse;
 use crate::problem::mixed::tree::Limit;
 use crate::problem::relaxation::Relaxation;

@@ -65,12 +65,17 @@ impl Verifier<'_> {
         Ok(design)
     }
 
+    pub fn require_ranges(&self, ranges: &[Range]) -> Checked {
+        let are_usable = ranges.len() == self.problem.metrics.len()
+            && ranges.iter().all(|range| range.low < range.high && range.width().is_normal());
+        require(are_usable, "each metric needs a range from low to high")
+    }
+
     pub fn objective(&self, text: &str, ranges: Option<&[Range]>) -> Checked<Objective> {
         let objective = self.sketch.objective("the objective", text).map_err(|cause| cause.to_string())?;
-        let are_usable = ranges.map(|ranges| {
-            ranges.len() == self.problem.metrics.len() && ranges.iter().all(|range| range.low < range.high)
-        });
-        require(are_usable.unwrap_or(!objective.uses_norm()), "each metric needs a range from low to high")?;
+        if ranges.is_some() || objective.uses_norm() {
+            self.require_ranges(ranges.unwrap_or_default())?;
+        }
         Ok(objective.with_ranges(ranges.unwrap_or_default()))
     }
 }

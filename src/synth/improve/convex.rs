@@ -8,7 +8,6 @@
 use std::sync::Arc;
 
 use super::engine::{Candidate, Engine, best_among, undominated};
-use super::half_space::HalfSpace;
 use super::mixture::{Estimate, Mixture, on_grid};
 use super::pace::Ration;
 use super::prober::Prober;
@@ -17,6 +16,7 @@ use crate::base::budget::Work;
 use crate::base::lanes::LANES;
 use crate::base::random::Rng;
 use crate::base::rational::{Rat, RatExt, rounded};
+use crate::claim::half_space::HalfSpace;
 use crate::optimize::lp::{self, Need};
 use crate::optimize::tuning::Z3_TRY;
 use crate::problem::evidence::Evidence;

@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use super::half_space::HalfSpace;
 use super::pace::Ration;
 use crate::base::error::{Error, Result};
 use crate::base::random::Rng;
 use crate::base::rational::{Rat, RatExt, rounded};
+use crate::claim::half_space::HalfSpace;
 use crate::optimize::tie_break::favours_every_metric;
 use crate::problem::eval::dot;
 use crate::problem::evidence::Evidence;
 use crate::problem::float_eval::FloatEval;
+use crate::problem::objective::scores;
 use crate::problem::objective::{Objective, Range};
-use crate::problem::term::{Id, Term, Terms};
 use crate::problem::{Design, Metric, Problem};
 use crate::solver::Solver;
 use crate::synth::tuning::TIE_BREAK;
@@ -90,14 +90,10 @@ pub trait Engine: Send + Sync {
     fn known(&self) -> &[Arc<Design>];
 }
 
-/// Each metric on a scale that rises toward its better end.
-pub fn scores(problem: &Problem, terms: &mut Terms) -> Vec<Id> {
-    let score = |(at, metric): (usize, &Metric)| {
-        let norm = terms.intern(Term::Norm(at));
-        let sign = metric.sense.sign();
-        terms.sum(if sign.is_negative() { Rat::ONE } else { Rat::ZERO }, [(norm, sign)])
-    };
-    problem.metrics.iter().enumerate().map(score).collect()
+impl Clone for Box<dyn Engine> {
+    fn clone(&self) -> Self {
+        self.fork()
+    }
 }
 
 /// `objective`, with a slight liking for every metric where it is indifferent.

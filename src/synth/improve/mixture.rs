@@ -2,6 +2,7 @@
 //! and over the half-spaces that contain all designs. Both work in units of the metrics' ranges.
 
 use crate::base::rational::{Rat, RatExt, decimal, ratio};
+use crate::claim::half_space::{WithinCuts, over_units};
 use crate::network::Network;
 use crate::optimize::knots;
 use crate::optimize::lp::{self, Need, Solved};
@@ -11,8 +12,8 @@ use crate::problem::eval::{evaluate, total};
 use crate::problem::float_eval::FloatEval;
 use crate::problem::lp::Linear;
 use crate::problem::objective::{Objective, Range};
-use crate::problem::relaxation::{Certificate, Relaxation};
-use crate::problem::term::{Id, Sort, Term};
+use crate::problem::relaxation::Relaxation;
+use crate::problem::term::{Id, Term};
 use crate::problem::{Formula, Hole};
 use crate::solver::Solver;
 use crate::solver::highs::Attempt;
@@ -66,14 +67,7 @@ impl Estimate {
 
 impl Mixture {
     pub fn new(objective: &Objective, ranges: &[Range]) -> Self {
-        let mut formula = Formula::default();
-        let metric = |range: &Range| {
-            let hole = formula.add_hole(Hole::free(Sort::Real));
-            let low = decimal(range.low);
-            formula.terms.sum(low.clone(), [(hole, decimal(range.high) - low)])
-        };
-        let metrics: Vec<Id> = ranges.iter().map(metric).collect();
-        let goal = objective.over(&mut formula.terms, &metrics);
+        let (formula, goal) = over_units(objective, ranges);
         Self { formula, goal, no_network: Network::default() }
     }
 
@@ -272,20 +266,4 @@ impl Mixture {
         }
         Some((cost.value(&columns), WithinCuts { uses, certificate }))
     }
-
-    /// The limit that `certificate` proves within the cuts that it uses.
-    pub fn check(&self, used: Vec<Linear>, certificate: &Certificate) -> Option<Rat> {
-        let (mut relaxation, cost) = self.relaxation()?;
-        for cut in used {
-            relaxation.lp.at_most_zero(cut);
-        }
-        relaxation.check(&cost, certificate)
-    }
-}
-
-/// Proof of a limit on an objective, from some of a run's half-spaces.
-#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
-pub struct WithinCuts {
-    pub uses: Vec<usize>,
-    pub certificate: Certificate,
 }

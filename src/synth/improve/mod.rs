@@ -8,12 +8,12 @@
 pub mod convex;
 mod discrete;
 mod engine;
-pub mod half_space;
 mod inside;
-pub mod mixture;
+mod mixture;
 mod ospf;
 mod pace;
 mod prober;
+pub mod proofs;
 pub mod ranges;
 mod whole;
 
@@ -22,27 +22,27 @@ use std::sync::Arc;
 use crate::base::error::{Error, Result};
 use crate::base::random::{self, Rng, Stream};
 use crate::base::rational::{Rat, RatExt, decimal, rounded};
+use crate::claim::half_space::{HalfSpace, WithinCuts};
 use crate::optimize::{self, Bound, with_goal};
-use crate::problem::objective::{Objective, Range};
+use crate::problem::objective::{Objective, Range, spanning};
 use crate::problem::{Design, Problem};
 use crate::solver::{Role, Solver};
 use convex::Convex;
 use discrete::Discrete;
-pub use engine::{Candidate, scores};
+pub use engine::Candidate;
 use engine::{Engine, best_among};
-use half_space::HalfSpace;
-use mixture::{Mixture, WithinCuts, on_grid};
+use mixture::{Mixture, on_grid};
 use ospf::Routed;
 pub use pace::Effort;
 use pace::Pace;
 
+/// A clone shares no solver with it.
+#[derive(Clone)]
 pub struct Improver {
     pub problem: Arc<Problem>,
     pub ranges: Vec<Range>,
     /// The Pareto-optimal designs that span the ranges.
     pub anchors: Vec<Arc<Design>>,
-    /// Whether a mixture of designs is a design.
-    pub(super) can_mix: bool,
     pace: Pace,
     engine: Box<dyn Engine>,
     /// Those that were proved for an engine that proves none by itself.
@@ -77,9 +77,9 @@ impl Improver {
         }
         let mut pace = Pace::new(can_mix);
         let anchors = ranges::anchors(&problem, &mut *engine, &mut pace, &solver.serving(Role::SynProg))?;
-        let ranges = start.map_or_else(|| ranges::spanning(&anchors), |(_, ranges)| ranges.to_vec());
+        let ranges = start.map_or_else(|| spanning(&anchors), |(_, ranges)| ranges.to_vec());
         engine.anchor(&anchors, &ranges);
-        Ok(Self { problem, ranges, anchors, engine, half_spaces: Vec::new(), can_mix, pace })
+        Ok(Self { problem, ranges, anchors, engine, half_spaces: Vec::new(), pace })
     }
 
     /// The same for `narrower`, which has more assertions, or `None` if it is proved to have no design.
@@ -95,20 +95,6 @@ impl Improver {
         }
         let design = found.design(&narrower).ok_or_else(|| ranges::no_design(solver))?;
         Self::within(narrower, Some((design, &self.ranges)), solver).map(Some)
-    }
-
-    /// A copy that shares no solver with this one.
-    pub fn fork(&self) -> Self {
-        let Self { problem, ranges, anchors, half_spaces, .. } = self;
-        Self {
-            problem: problem.clone(),
-            ranges: ranges.clone(),
-            anchors: anchors.clone(),
-            engine: self.engine.fork(),
-            half_spaces: half_spaces.clone(),
-            can_mix: self.can_mix,
-            pace: self.pace.clone(),
-        }
     }
 
     /// Whether one design is the best in every metric.
@@ -160,7 +146,7 @@ impl Improver {
     /// A half-space in each of these directions, with its evidence.
     fn prove(&self, directions: &[Vec<Rat>], solver: &Solver) -> Vec<Option<HalfSpace>> {
         solver.lanes().map(directions, |weights| {
-            HalfSpace::prove(
+            proofs::half_space(
                 &self.problem,
                 weights,
                 self.best_known(&Objective::linear(weights.clone())),

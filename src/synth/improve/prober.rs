@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::half_space::HalfSpace;
 use super::inside::Inside;
 use crate::base::lanes::LANES;
 use crate::base::rational::{Rat, RatExt};
+use crate::claim::half_space::HalfSpace;
 use crate::optimize::lp::{self, Need, Solved};
 use crate::problem::evidence::Evidence;
 use crate::problem::lp::{Linear, Lp, Multipliers};

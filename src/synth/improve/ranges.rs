@@ -7,7 +7,7 @@ use super::pace::{Effort, Pace, Ration};
 use crate::base::error::{Error, Result};
 use crate::base::rational::{Rat, RatExt, rounded};
 use crate::optimize::{self, Bound, unsat_core, with_goal};
-use crate::problem::objective::{Objective, Range};
+use crate::problem::objective::{Objective, Range, spanning};
 use crate::problem::{Design, Hole, Problem};
 use crate::solver::Solver;
 use crate::synth::tuning::{ANCHOR_SHORTFALL, TIE_BREAK, UNIT_ERROR};
@@ -95,11 +95,6 @@ fn are_in_proportion(guess: &[f64], units: &[f64]) -> bool {
 
 pub fn each_alone(problem: &Problem) -> Vec<Vec<Rat>> {
     favouring_each(problem, 0.0, &vec![1.0; problem.metrics.len()])
-}
-
-pub fn spanning(designs: &[Arc<Design>]) -> Vec<Range> {
-    let range = |at: usize| Range::spanning(designs.iter().map(|design| design.metrics()[at].float()));
-    (0..designs[0].metrics().len()).map(range).collect()
 }
 
 /// For each metric, weights that give it 1 and the others `others`, per unit.

@@ -1,8 +1,8 @@
 //! The answers as constraints on a template's holes: the paper's R.
 
-use super::preference::{Preference, Relation, TIE_TOLERANCE};
 use super::prior::Prior;
 use crate::base::rational::{Rat, RatExt, decimal, rounded};
+use crate::preference::{Preference, Relation, TIE_TOLERANCE};
 use crate::problem::Formula;
 use crate::problem::term::Id;
 use crate::synth::tuning::{FLATTEST_OBJECTIVE, MARGIN, METRIC_DIGITS};

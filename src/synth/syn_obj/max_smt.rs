@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use super::constraints::Constraints;
-use super::preference::{Preference, Relation, only};
 use super::thresholds::Freed;
 use crate::base::rational::{Rat, RatExt};
 use crate::network::Network;
+use crate::preference::{Preference, Relation, only};
 use crate::problem::eval::evaluate;
 use crate::problem::term::{Id, Sort, Term};
 use crate::problem::{Formula, Hole};

@@ -7,12 +7,10 @@
 pub mod clia;
 pub mod constraints;
 pub mod max_smt;
-pub mod preference;
 pub mod prior;
 pub mod query;
 pub mod sampler;
 pub mod space;
-pub mod templates;
 mod thresholds;
 pub mod wider;
 

@@ -2,13 +2,13 @@
 
 use rand::RngExt;
 
-use super::preference::MetricScale;
 use crate::base::random::{self, Rng, Stream};
 use crate::base::rational::{Rat, RatExt, decimal, rounded};
+use crate::preference::MetricScale;
 use crate::problem::Hole;
 use crate::problem::float_eval::FloatEval;
 use crate::problem::objective::Template;
-use crate::problem::term::{Id, Sort, Term};
+use crate::problem::term::{Sort, Term};
 use crate::synth::tuning::{IGNORED, REJECTIONS};
 
 #[derive(Debug, Clone)]
@@ -32,7 +32,7 @@ impl Prior {
         let template = template.with_ranges(&metric_scale.ranges);
         let mut value = FloatEval::new(&template.formula.terms, &[template.value]);
         let mut prior = Self {
-            thresholds: thresholds(&template),
+            thresholds: template.thresholds(),
             ranges: template.formula.holes.iter().map(Hole::float_range).collect(),
             allowed: FloatEval::new(&template.formula.terms, &[template.allowed]),
             template,
@@ -136,28 +136,4 @@ impl Prior {
             && terms().any(|(_, term)| matches!(term, Term::Max(_)))
             && !terms().any(|(_, term)| matches!(term, Term::Ite(..)))
     }
-}
-
-/// Fixing these holes leaves the template linear in the others.
-fn thresholds(template: &Template) -> Vec<bool> {
-    let terms = &template.formula.terms;
-    let mut bent: Vec<Id> = Vec::new();
-    for (_, term) in terms.reachable([template.value, template.allowed]) {
-        match *term {
-            Term::Mul(left, right) => bent.push(if terms.depends_on_metrics(left) { left } else { right }),
-            Term::Div(_, part) | Term::Log(part) | Term::Rem(part, _) | Term::Ite(part, ..) => {
-                bent.push(part)
-            }
-            Term::Max(ref parts) => bent.extend(parts),
-            _ => {}
-        }
-    }
-    let mut thresholds: Vec<bool> =
-        template.formula.holes.iter().map(|hole| hole.sort == Sort::Bool).collect();
-    for (_, term) in terms.reachable(bent) {
-        if let Term::Hole(index, _) = term {
-            thresholds[*index] = true;
-        }
-    }
-    thresholds
 }

@@ -7,16 +7,18 @@
 //!
 //! Thresholds keep their drawn values, which leaves the query linear.
 
+use rand::RngExt;
+
 use super::constraints::Constraints;
-use super::preference::only;
 use super::prior::Prior;
 use crate::base::random::Rng;
 use crate::base::rational::{Rat, RatExt, rounded};
 use crate::network::Network;
+use crate::preference::{Preference, Relation, only};
 use crate::problem::eval::evaluate;
-use crate::problem::objective::Objective;
+use crate::problem::objective::{Objective, Range};
 use crate::problem::term::{Id, Term};
-use crate::problem::{Formula, Hole};
+use crate::problem::{Formula, Hole, Sense};
 use crate::solver::{Role, SmtQuery, Solver};
 use crate::synth::tuning::{CLEAR_LEAD, MARGIN, SYN_OBJ_RLIMIT};
 
@@ -103,6 +105,19 @@ impl Constraints<'_> {
         let values = evaluate(&moved.terms, &model, &[], &Network::default());
         Some(holes.into_iter().map(|hole| values.get(hole).clone()).collect())
     }
+}
+
+/// What `hidden` says of pairs drawn evenly from `ranges`, for measuring a fit.
+pub fn random_pairs(hidden: &Objective, ranges: &[Range], count: usize, rng: &mut Rng) -> Vec<Preference> {
+    let mut draw =
+        |range: &Range| range.toward_best(Sense::Maximize, f64::from(rng.random_range(0..10_000)) / 1e4);
+    let pair = |_| {
+        let mut both: [Vec<Rat>; 2] = [(); 2].map(|()| ranges.iter().map(&mut draw).collect());
+        both.sort_by_key(|metrics| hidden.value(metrics));
+        let [second, first] = both;
+        Preference { first, relation: Relation::Better, second }
+    };
+    (0..count).map(pair).collect()
 }
 
 /// Objectives drawn from the prior. SynObj mends a draw that misses the template's assertions.

@@ -6,10 +6,10 @@
 use rand::RngExt;
 
 use super::constraints::Constraints;
-use super::preference::{Relation, TIE_TOLERANCE};
 use super::prior::Prior;
 use crate::base::budget::Budget;
 use crate::base::random::Rng;
+use crate::preference::{Relation, TIE_TOLERANCE};
 use crate::problem::float_eval::FloatEval;
 use crate::synth::tuning::{BLURS, SLIP, TEACHERS};
 
@@ -38,29 +38,44 @@ impl Particle {
         self.slacks.iter().filter(|&&slack| slack < 0.0).count()
     }
 
+    /// The logarithm of how likely the answers are from a teacher who has this objective, and errs so.
+    fn log_chance(&self, blur: f64, slip: f64) -> f64 {
+        let chance =
+            |&slack: &f64| if slack == 0.0 && blur == 0.0 { 1.0 } else { chance_to_agree(slack, blur, slip) };
+        self.slacks.chunks(32).map(|slacks| libm::log(slacks.iter().map(chance).product())).sum()
+    }
+
+    /// For each of [`TEACHERS`], how likely she is to be of that kind and to give these answers. They are scaled by the
+    /// exponential of the second number.
+    fn teacher_odds(&self, stage_blur: f64) -> ([f64; TEACHERS.len()], f64) {
+        let each = TEACHERS.map(|kind| self.log_chance(kind.blur.max(stage_blur), kind.slip));
+        let most = each.into_iter().fold(f64::MIN, f64::max);
+        (std::array::from_fn(|at| TEACHERS[at].share * libm::exp(each[at] - most)), most)
+    }
+
+    /// How likely each of [`TEACHERS`] is, if this is her objective. So the answers tell how noisy she is.
+    pub fn teacher_shares(&self) -> [f64; TEACHERS.len()] {
+        let (odds, _) = self.teacher_odds(0.0);
+        odds.map(|own| own / odds.iter().sum::<f64>())
+    }
+
     fn log_likelihood(&self, trust: Trust, stage_blur: f64) -> f64 {
-        let given = |blur: f64, slip: f64| {
-            let chance = |&slack: &f64| match slack / blur.max(stage_blur).max(1e-300) {
-                sharp if sharp >= 20.0 || (slack == 0.0 && blur.max(stage_blur) == 0.0) => 1.0,
-                sharp if sharp <= -20.0 => slip,
-                sharp => slip + (1.0 - slip) / (1.0 + libm::exp(-sharp)),
-            };
-            self.slacks.chunks(32).map(|slacks| libm::log(slacks.iter().map(chance).product())).sum::<f64>()
-        };
         match trust {
-            Trust::Full => given(0.0, if stage_blur > 0.0 { SLIP } else { SLIP.powi(3) }),
+            Trust::Full => self.log_chance(stage_blur, if stage_blur > 0.0 { SLIP } else { SLIP.powi(3) }),
             Trust::Doubt => {
-                let each = TEACHERS.map(|teacher| given(teacher.blur, teacher.slip));
-                let most = each.into_iter().fold(f64::MIN, f64::max);
-                most + libm::log(
-                    TEACHERS
-                        .iter()
-                        .zip(each)
-                        .map(|(teacher, log)| teacher.share * libm::exp(log - most))
-                        .sum(),
-                )
+                let (odds, scale) = self.teacher_odds(stage_blur);
+                scale + libm::log(odds.iter().sum())
             }
         }
+    }
+}
+
+/// How likely a teacher is to prefer a design that is better by `lead`, as a share of her objective's scale.
+pub fn chance_to_agree(lead: f64, blur: f64, slip: f64) -> f64 {
+    match lead / blur.max(1e-300) {
+        clarity if clarity >= 20.0 => 1.0,
+        clarity if clarity <= -20.0 => slip,
+        clarity => slip + (1.0 - slip) / (1.0 + libm::exp(-clarity)),
     }
 }
 

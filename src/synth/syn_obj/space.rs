@@ -5,17 +5,16 @@ use itertools::Itertools;
 use super::clia::{self, Tree};
 use super::constraints::Constraints;
 use super::max_smt::{Subset, rankable};
-use super::preference::{MetricScale, Preference, only};
 use super::prior::Prior;
-use crate::synth::tuning::MARGIN;
-use crate::synth::tuning::{MOST_COPIES, PARTICLES};
-
 use super::sampler::{self, Particle, Sampler, Trust};
 use crate::base::error::{Error, Result};
 use crate::base::random::Rng;
-use crate::base::rational::{Rat, RatExt};
-use crate::problem::objective::{Objective, Template, shared_digits};
+use crate::base::rational::{Exact, Rat, RatExt};
+use crate::claim::membership::{Form, spellings};
+use crate::preference::{MetricScale, Preference, Relation, only};
+use crate::problem::objective::{Objective, Template};
 use crate::solver::Solver;
+use crate::synth::tuning::{MARGIN, MOST_COPIES, PARTICLES, SWAPS};
 
 #[derive(Debug, Clone)]
 enum Family {
@@ -102,6 +101,23 @@ impl Space {
         self.subset.kept[preferences.len() - 1]
     }
 
+    /// Where it explains as many answers, keeps one that the design with the metrics `best` won in place of one that it did not.
+    pub fn keep_wins_of(&mut self, best: &[Rat], preferences: &[Preference], rng: &mut Rng, solver: &Solver) {
+        let is_win =
+            |at: &usize| preferences[*at].relation != Relation::Tie && preferences[*at].first == best;
+        let (wins, others): (Vec<usize>, Vec<usize>) = (0..preferences.len()).rev().partition(is_win);
+        for (win, &other) in itertools::iproduct!(wins, others.iter().take(SWAPS)) {
+            let mut kept = self.subset.kept.clone();
+            if kept[win] || !kept[other] {
+                continue;
+            }
+            kept.swap(win, other);
+            if let Some((space, _)) = Self::explaining(&self.prior, &only(preferences, &kept), rng, solver) {
+                (self.subset.kept, self.subset.witness) = (kept, space.subset.witness);
+            }
+        }
+    }
+
     pub fn explains_all(&self) -> bool {
         !self.subset.kept.contains(&false)
     }
@@ -113,13 +129,6 @@ impl Space {
 
     pub fn splits(&self) -> usize {
         if let Family::Clia(tree, _) = &self.family { tree.splits.len() } else { 0 }
-    }
-
-    pub fn has_grown(&self) -> bool {
-        match &self.family {
-            Family::Sum(_, copies) => *copies > 1,
-            Family::Clia(tree, _) => *tree != Tree::default(),
-        }
     }
 
     pub fn is_clia(&self) -> bool {
@@ -300,10 +309,16 @@ impl Space {
         if let Family::Clia(tree, _) = &self.family {
             return tree.in_integers(holes, metric_scale, preferences.len(), explains);
         }
-        let tidy = full.tidied();
-        (3 + shared_digits(&metric_scale.ranges)..=16)
-            .map(|digits| tidy.shortened(digits))
-            .find(explains)
-            .unwrap_or(tidy)
+        spellings(&full, metric_scale).find(explains).unwrap_or(full)
+    }
+
+    /// Where the objective with these hole values comes from, for a space of the run's own template.
+    pub fn form(&self, holes: &[Rat]) -> Form {
+        match &self.family {
+            Family::Sum(_, copies) => {
+                Form::Template { copies: *copies, holes: holes.iter().cloned().map(Exact).collect() }
+            }
+            Family::Clia(tree, _) => Form::Clia { conditions: tree.splits.len() },
+        }
     }
 }

@@ -1,15 +1,16 @@
 use itertools::Itertools;
 
 use super::constraints::Constraints;
-use super::preference::{MetricScale, Preference, Relation, random_pairs};
 use super::query::random_objectives;
 use super::space::Space;
-use super::templates::{TWO_SEGMENT, built_in};
 use crate::base::random::{Rng, Stream, seeded};
 use crate::base::rational::{Rat, RatExt, ratio};
+use crate::preference::templates::{TWO_SEGMENT, built_in};
+use crate::preference::{MetricScale, Preference, Relation};
 use crate::problem::Sense;
 use crate::problem::objective::Range;
 use crate::solver::{Solver, SolverOptions};
+use crate::synth::syn_obj::query::random_pairs;
 use crate::synth::tuning::MARGIN;
 
 pub const SENSES: [Sense; 2] = [Sense::Maximize, Sense::Minimize];
@@ -96,6 +97,6 @@ fn two_segments_grow_to_three_when_they_must() {
         });
     }
     space.reconcile(&answers, &mut rng, &solver);
-    assert!(space.has_grown());
+    assert!(matches!(space.form(&[]), crate::claim::membership::Form::Template { copies: 2.., .. }));
     assert_eq!(space.subset.size(), answers.len());
 }

@@ -4,6 +4,7 @@ use rand::seq::IndexedRandom;
 
 use crate::base::random;
 use crate::base::rational::RatExt;
+use crate::learn::belief::Belief;
 use crate::learn::round::Round;
 use crate::learn::tuning::{
     CHAINS, LOST, MOST_REGRET, NARROWEST_SPAN, PARTICLES, PROJECTED, SHARE_FOR_AN_OBJECTIVE, SOFTENING,
@@ -14,8 +15,8 @@ use crate::problem::objective::Objective;
 use crate::synth::improve::Candidate;
 use crate::synth::syn_obj::constraints::Constraints;
 use crate::synth::syn_obj::prior::Prior;
-use crate::synth::syn_obj::sampler::{self, Particle, Sampler, Trust};
-use crate::synth::tuning::MARGIN;
+use crate::synth::syn_obj::sampler::{Particle, Sampler, Trust, chance_to_agree};
+use crate::synth::tuning::{MARGIN, TEACHERS};
 
 pub struct Member {
     pub hypothesis: usize,
@@ -25,32 +26,44 @@ pub struct Member {
     /// Whether it explains the answers that are kept.
     pub fits: bool,
     is_wider: bool,
+    /// How likely each of [`TEACHERS`] is, if this is the objective.
+    teachers: [f64; TEACHERS.len()],
     /// Its best reward among the candidates, and how far below that its worst lies.
     span: (f64, f64),
 }
 
 pub struct Committee {
     pub members: Vec<Member>,
+    /// How likely each hypothesis is.
+    pub shares: Vec<f64>,
     evaluators: Vec<FloatEval>,
 }
 
-fn prior_of<'a>(round: &Round<'a>, hypothesis: usize) -> &'a Prior {
-    round.hypotheses[hypothesis].taste.as_ref().map_or(&round.space.prior, |taste| &taste.prior)
+impl Member {
+    /// What Improve is asked about for it.
+    pub fn objective(&self, belief: &Belief) -> Objective {
+        objective(belief, self.hypothesis, &self.particle.holes)
+    }
+}
+
+fn objective(belief: &Belief, hypothesis: usize, holes: &[f64]) -> Objective {
+    belief.objective(hypothesis, &belief.prior(hypothesis).exact(holes))
 }
 
 impl Committee {
-    pub fn new(round: &mut Round, trust: Trust) -> Self {
-        let answers = if trust == Trust::Doubt { round.preferences.to_vec() } else { round.kept() };
-        let count = round.hypotheses.len();
-        let before =
-            |at: usize| round.carried.shares.get(at).copied().unwrap_or(if at == 0 { 1.0 } else { 0.3 });
+    /// `earlier_shares` are those of the last committee. A likelier hypothesis gets more particles.
+    pub fn new(round: &mut Round, earlier_shares: &[f64]) -> Self {
+        let (belief, trust) = (round.belief, round.belief.trust());
+        let answers = if trust == Trust::Doubt { belief.preferences.clone() } else { belief.kept() };
+        let count = belief.hypotheses.len();
+        let before = |at: usize| earlier_shares.get(at).copied().unwrap_or(if at == 0 { 1.0 } else { 0.3 });
         // Each chain draws its part of every hypothesis.
         let sizes: Vec<usize> = (0..count)
             .map(|at| ((before(at) * PARTICLES[0] as f64) as usize).max(PARTICLES[1]) / CHAINS)
             .collect();
         let rngs: Vec<_> = (0..CHAINS).map(|_| random::fork(round.rng)).collect();
-        let priors: Vec<&Prior> = (0..count).map(|at| prior_of(round, at)).collect();
-        let (hypotheses, leanings, lanes) = (round.hypotheses, round.leanings, round.solver.lanes());
+        let priors: Vec<&Prior> = (0..count).map(|at| belief.prior(at)).collect();
+        let (hypotheses, leanings, lanes) = (&belief.hypotheses, &belief.leanings[..], round.solver.lanes());
         let budget = &round.solver.budget;
         let constraints = lanes.map(&(0..count).collect::<Vec<_>>(), |&at| {
             Constraints::new(priors[at], &[&answers[..], leanings, &hypotheses[at].earlier].concat())
@@ -71,18 +84,18 @@ impl Committee {
         let most = (0..count).map(log_weight).fold(f64::MIN, f64::max);
         let shares: Vec<f64> = (0..count).map(|at| libm::exp(log_weight(at) - most)).collect();
         let total: f64 = shares.iter().sum();
-        round.carried.shares = shares.iter().map(|share| share / total).collect();
+        let shares: Vec<f64> = shares.iter().map(|share| share / total).collect();
 
         let mut members = Vec::new();
         for at in 0..count {
             let mut particles: Vec<Particle> =
                 sampled.iter().flat_map(|chain| chain[at].0.iter().cloned()).collect();
-            if at == 0 {
-                particles = with_z3s_help(round, &constraints[0], particles);
+            if at == belief.held {
+                particles = with_z3s_help(round, &constraints[at], particles);
             }
             let is_wider = hypotheses[at].taste.is_some();
-            let kept = &round.space.subset.kept;
-            let weight = round.carried.shares[at] / particles.len().max(1) as f64;
+            let kept = &belief.space.subset.kept;
+            let weight = shares[at] / particles.len().max(1) as f64;
             for particle in particles {
                 let must_fit = |answer: usize| is_wider || trust == Trust::Full || kept[answer];
                 let fits = particle
@@ -91,12 +104,24 @@ impl Committee {
                     .take(answers.len())
                     .enumerate()
                     .all(|(answer, agrees)| agrees || !must_fit(answer));
-                members.push(Member { hypothesis: at, particle, weight, fits, is_wider, span: (0.0, 1.0) });
+                let teachers = match trust {
+                    Trust::Doubt => particle.teacher_shares(),
+                    Trust::Full => std::array::from_fn(|kind| f64::from(kind == 0)),
+                };
+                members.push(Member {
+                    hypothesis: at,
+                    particle,
+                    weight,
+                    fits,
+                    is_wider,
+                    teachers,
+                    span: (0.0, 1.0),
+                });
             }
         }
         let evaluators =
             priors.iter().map(|prior| FloatEval::new(&prior.template.formula.terms, &[prior.template.value]));
-        Self { members, evaluators: evaluators.collect() }
+        Self { members, shares, evaluators: evaluators.collect() }
     }
 
     /// Finds each particle's range over `candidates`. It is at most its scale, so that no jump in an objective hides the rest.
@@ -119,10 +144,10 @@ impl Committee {
 
     /// What `point` is worth to each member: 0 for its best candidate, and about -1 for its worst.
     ///
-    /// An objective is flat near its optimum, so a small regret still leaves many better designs. The fourth root
+    /// An objective is flat near its optimum, so a small regret still leaves many better designs. The square root
     /// of the regret makes those count. It is softened at 0, where rounding would count too.
     pub fn rewards(&mut self, point: &[f64]) -> Vec<f64> {
-        let root = |regret: f64| (regret + SOFTENING).sqrt().sqrt();
+        let root = |regret: f64| (regret + SOFTENING).sqrt();
         let worth = |member: &Member| {
             let (best, range) = member.span;
             let regret =
@@ -131,6 +156,22 @@ impl Committee {
             -(root(regret.abs()) - root(0.0)).copysign(regret)
         };
         self.members.iter().map(worth).collect()
+    }
+
+    /// For each member, how likely the teacher is to prefer `point` to `other` if that is her objective.
+    pub fn chances(&mut self, point: &[f64], other: &[f64]) -> Vec<f64> {
+        let mut chances = Vec::new();
+        for Member { hypothesis, particle, teachers: shares, .. } in &self.members {
+            let [value, to_beat] =
+                [point, other].map(|point| self.evaluators[*hypothesis].run(&particle.holes, point));
+            let lead = (value - to_beat) / particle.scale;
+            let each = TEACHERS
+                .iter()
+                .zip(shares)
+                .map(|(kind, share)| share * chance_to_agree(lead, kind.blur, kind.slip));
+            chances.push(each.sum());
+        }
+        chances
     }
 
     pub fn mean(&self, values: &[f64]) -> f64 {
@@ -152,13 +193,11 @@ impl Committee {
         for _ in 0..count {
             chosen.extend(self.members.choose_weighted(round.rng, |member| member.weight));
         }
-        for (at, share) in
-            round.carried.shares.iter().enumerate().skip(1).filter(|(_, share)| **share > UNLIKELY)
-        {
+        for (at, share) in self.shares.iter().enumerate().skip(1).filter(|(_, share)| **share > UNLIKELY) {
             let count = each.min((share / SHARE_FOR_AN_OBJECTIVE).ceil() as usize);
             chosen.extend(self.members.iter().filter(|member| member.hypothesis == at).take(count));
         }
-        chosen.into_iter().map(|member| objective(round, member.hypothesis, &member.particle.holes)).collect()
+        chosen.into_iter().map(|member| member.objective(round.belief)).collect()
     }
 
     /// The objective of one member who gains by a design, drawn by weight.
@@ -171,48 +210,38 @@ impl Committee {
             .map(|(member, _)| member)
             .collect();
         let member = supporters.choose_weighted(round.rng, |member| member.weight).ok()?;
-        Some(objective(round, member.hypothesis, &member.particle.holes))
+        Some(member.objective(round.belief))
     }
 
-    /// The mean objective of the members who gain by a design, within the hypothesis that gains most.
-    pub fn mean_supporter(&self, round: &Round, gains: &[f64]) -> Option<Objective> {
-        let supporters = || self.members.iter().zip(gains).filter(|(_, gain)| **gain > 0.0);
-        let stake = |at: &usize| {
-            supporters()
-                .filter(|(member, _)| member.hypothesis == *at)
-                .map(|(member, gain)| member.weight * gain)
-                .sum::<f64>()
+    /// The mean objective under these weights for the members, within the hypothesis that has most of them.
+    pub fn mean_objective(&self, belief: &Belief, weights: &[f64]) -> Option<Objective> {
+        let of = |hypothesis: usize| {
+            self.members.iter().zip(weights).filter(move |(member, _)| member.hypothesis == hypothesis)
         };
+        let total = |hypothesis: &usize| of(*hypothesis).map(|(_, weight)| weight).sum::<f64>();
         let hypothesis =
-            (0..self.evaluators.len()).max_by(|first, second| stake(first).total_cmp(&stake(second)))?;
-        let own = || {
-            supporters()
-                .filter(|(member, _)| member.hypothesis == hypothesis)
-                .map(|(member, _)| &member.particle)
-        };
-        // A mean of whole holes means nothing, so only those who agree with the first on them count.
-        let (prior, first) = (prior_of(round, hypothesis), own().next()?);
-        let agrees = |particle: &&Particle| {
-            (0..prior.holes()).all(|hole| !prior.is_whole(hole) || particle.holes[hole] == first.holes[hole])
-        };
-        Some(objective(round, hypothesis, &sampler::mean(own().filter(agrees))?))
+            (0..self.evaluators.len()).max_by(|first, second| total(first).total_cmp(&total(second)))?;
+        let (prior, (heaviest, _)) =
+            (belief.prior(hypothesis), of(hypothesis).max_by(|first, second| first.1.total_cmp(second.1))?);
+        let (mut sums, mut total) = (vec![0.0; prior.holes()], 0.0);
+        for (Member { particle, .. }, weight) in of(hypothesis) {
+            // A mean of integer holes means nothing, so only those count who agree on them.
+            if (0..sums.len())
+                .all(|hole| !prior.is_whole(hole) || particle.holes[hole] == heaviest.particle.holes[hole])
+            {
+                sums.iter_mut().zip(&particle.holes).for_each(|(sum, value)| *sum += weight * value);
+                total += weight;
+            }
+        }
+        let mean: Vec<f64> = sums.iter().map(|sum| sum / total).collect();
+        total.is_normal().then(|| objective(belief, hypothesis, &mean))
     }
 }
 
-/// What Improve is asked about for these hole values.
-pub fn objective(round: &Round, hypothesis: usize, holes: &[f64]) -> Objective {
-    let prior = prior_of(round, hypothesis);
-    round.hypotheses[hypothesis]
-        .taste
-        .as_ref()
-        .map_or(&prior.template, |taste| &taste.guide)
-        .instantiate(&prior.exact(holes))
-}
-
-/// The template's particles, with one that is known to fit. Where the sampler cannot find the region, SynObj moves them there.
+/// The particles of the hypothesis that is held, with one that is known to fit. Where the sampler cannot find the region, SynObj moves them there.
 fn with_z3s_help(round: &Round, constraints: &Constraints, mut particles: Vec<Particle>) -> Vec<Particle> {
-    let (prior, subset, solver) = (&round.space.prior, &round.space.subset, round.solver);
-    let kept = Constraints::new(prior, &round.kept());
+    let (prior, subset, solver) = (&round.belief.space.prior, &round.belief.space.subset, round.solver);
+    let kept = Constraints::new(prior, &round.belief.kept());
     let mut judge = Sampler::new(&kept);
     let is_lost = |particle: &Particle| {
         judge.particle(particle.holes.clone()).is_none_or(|judged| judged.misses() >= LOST)

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use super::tree::{Guard, in_own_units, smallest_integers};
 use crate::base::rational::{Rat, RatExt, rounded};
+use crate::preference::{MetricScale, Preference, Relation};
 use crate::problem::term::{Id, Sort};
 use crate::problem::{Formula, Hole};
 use crate::solver::{Role, SmtQuery, Solver};
-use crate::synth::syn_obj::preference::{MetricScale, Preference, Relation};
 use crate::synth::tuning::{GUARD_RLIMIT, MOST_ANSWERS_FOR_GUARDS};
 
 /// Chains of guards, simplest first: how many atoms each guard has, and whether it needs them all.

@@ -9,12 +9,12 @@ mod splits;
 mod tree;
 
 use super::constraints::Constraints;
-use super::preference::{MetricScale, Preference};
 use super::prior::Prior;
+use crate::preference::{MetricScale, Preference};
 use crate::solver::Solver;
 use crate::synth::tuning::{MARGIN, MOST_EXACT_SPLITS};
 use splits::Splitter;
-pub use tree::{CLIA, Tree};
+pub use tree::Tree;
 
 /// The simplest tree found that explains `preferences`, which some ranking must, and hole values for it.
 pub fn grow(preferences: &[Preference], metric_scale: &MetricScale, solver: &Solver) -> (Tree, Vec<f64>) {

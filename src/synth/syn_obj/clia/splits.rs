@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::tree::{Guard, Tree};
 use crate::base::rational::{Rat, RatExt, power_of_ten};
-use crate::synth::syn_obj::preference::{MetricScale, Preference, Relation};
+use crate::preference::{MetricScale, Preference, Relation};
 use crate::synth::tuning::{INSISTENCE, JUMP, MOST_ANSWERS_FOR_MAX_SMT, RIDGE, SPLIT_PLACES};
 
 /// A leaf's constant and weights change by a multiple of this, within the leaf that a split made.

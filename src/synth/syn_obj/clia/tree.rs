@@ -1,13 +1,12 @@
 //! A CLIA objective as a tree of guards over linear leaves.
 
 use crate::base::rational::{Rat, RatExt, decimal, power_of_ten};
+use crate::preference::MetricScale;
+use crate::preference::templates::CLIA;
 use crate::problem::eval::dot;
 use crate::problem::objective::{Objective, Template};
 use crate::problem::term::{Id, Sort, Term, Terms};
 use crate::problem::{Formula, Hole};
-use crate::synth::syn_obj::preference::MetricScale;
-
-pub const CLIA: &str = "clia";
 
 /// The constant, then a multiple of each metric.
 pub type Coefficients = Vec<Rat>;

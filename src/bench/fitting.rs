@@ -11,14 +11,14 @@ use crate::experiment::score::hidden_objective;
 use crate::experiment::summary::quantile;
 use crate::fit::Fit;
 use crate::network::{Network, NetworkOptions};
+use crate::preference::MetricScale;
+use crate::preference::templates::{CLIA, TWO_SEGMENT, built_in, find_template};
 use crate::problem::Sense;
 use crate::problem::objective::Range;
 use crate::sketch::{self, DataTable, Sketch, SketchInputs};
 use crate::solver::{Solver, SolverOptions};
-use crate::synth::syn_obj::clia::CLIA;
-use crate::synth::syn_obj::preference::{MetricScale, random_pairs};
 use crate::synth::syn_obj::prior::Prior;
-use crate::synth::syn_obj::templates::{TWO_SEGMENT, built_in, find_template};
+use crate::synth::syn_obj::query::random_pairs;
 
 const FITS: u64 = 101;
 

@@ -4,6 +4,7 @@ mod earlier;
 mod fitting;
 mod integers;
 mod measure;
+mod mistakes;
 mod routing;
 mod tunnels;
 
@@ -18,5 +19,6 @@ pub fn run(args: &Args) -> Result<()> {
     integers::run(args)?;
     routing::run(args)?;
     earlier::run(args)?;
+    mistakes::run(args)?;
     fitting::run(args)
 }

@@ -1,8 +1,5 @@
 //! What an answer says about the objective, and whether an objective agrees.
 
-use rand::RngExt;
-
-use crate::base::random::Rng;
 use crate::base::rational::{Rat, RatExt, decimal};
 use crate::problem::Sense;
 use crate::problem::objective::{Objective, Range};
@@ -39,8 +36,13 @@ impl MetricScale {
         self.ranges.iter().zip(&self.senses).map(|(range, &sense)| range.toward_best(sense, share)).collect()
     }
 
+    /// Twice the rise of `objective` from the middle of the ranges to their best ends.
+    pub fn rise(&self, objective: &Objective) -> Rat {
+        (objective.value(&self.point(1.0)) - objective.value(&self.point(0.5))) * Rat::from(2)
+    }
+
     pub fn scale(&self, objective: &Objective) -> Rat {
-        (objective.value(&self.point(1.0)) - objective.value(&self.point(0.5))).magnitude() * Rat::from(2)
+        self.rise(objective).magnitude()
     }
 
     /// For each preference, whether `objective` agrees with it, in exact arithmetic.
@@ -56,19 +58,6 @@ impl MetricScale {
         };
         preferences.iter().map(agrees).collect()
     }
-}
-
-/// What `hidden` says of pairs drawn evenly from `ranges`, for measuring a fit.
-pub fn random_pairs(hidden: &Objective, ranges: &[Range], count: usize, rng: &mut Rng) -> Vec<Preference> {
-    let mut draw =
-        |range: &Range| range.toward_best(Sense::Maximize, f64::from(rng.random_range(0..10_000)) / 1e4);
-    let pair = |_| {
-        let mut both: [Vec<Rat>; 2] = [(); 2].map(|()| ranges.iter().map(&mut draw).collect());
-        both.sort_by_key(|metrics| hidden.value(metrics));
-        let [second, first] = both;
-        Preference { first, relation: Relation::Better, second }
-    };
-    (0..count).map(pair).collect()
 }
 
 /// The items whose place is marked in `kept`.

@@ -3,8 +3,10 @@
 use std::collections::BTreeSet;
 
 use crate::base::rational::{Rat, RatExt};
-use crate::learn::tuning::MOST_VERTICES;
 use crate::problem::lp::Linear;
+
+/// Past this many vertices further cuts are skipped, which leaves a larger region.
+const MOST_VERTICES: usize = 400;
 
 struct Vertex {
     point: Vec<Rat>,

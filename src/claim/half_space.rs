@@ -1,17 +1,22 @@
 //! Half-spaces of metric space that contain every design. They bound any concave objective.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::base::rational::{Exact, Rat, RatExt, decimal, ratio, rounded};
-use crate::optimize::ospf::flow_bound::flow_bound;
-use crate::optimize::{Bound, Optimum, mixed, with_goal};
+use crate::network::Network;
 use crate::problem::eval::dot;
 use crate::problem::evidence::Evidence;
 use crate::problem::lp::Linear;
 use crate::problem::mixed::tree::Limit;
 use crate::problem::objective::{Objective, Range};
-use crate::problem::{Design, Problem};
-use crate::solver::Solver;
+use crate::problem::relaxation::{Certificate, Relaxation};
+use crate::problem::term::{Id, Sort};
+use crate::problem::{Formula, Hole, Problem};
+
+/// The ends of a range are short numbers, so a design may pass one by this share of its width.
+const PAST_A_RANGE: f64 = 0.005;
 
 /// `weights · metrics <= bound` for every design.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -28,21 +33,6 @@ impl HalfSpace {
             bound: Exact(bound.clone()),
             evidence: None,
         }
-    }
-
-    /// The tightest one with these weights that a short search proves, given a design that does well under them.
-    pub fn prove(problem: &Problem, weights: &[Rat], known: &Design, solver: &Solver) -> Option<Self> {
-        let optimum = with_goal(problem, &Objective::linear(weights.to_vec()), |goal| {
-            if problem.has_routing() {
-                return flow_bound(goal, &[], solver);
-            }
-            let mut optimum = Optimum::default();
-            optimum.offer(goal, known.holes().to_vec());
-            mixed::prove(goal, &mut optimum, solver);
-            optimum
-        });
-        let Bound::At(bound) = &optimum.bound else { return None };
-        Some(Self { evidence: optimum.evidence, ..Self::new(weights, bound) })
     }
 
     pub fn weights(&self) -> Vec<Rat> {
@@ -68,6 +58,14 @@ impl HalfSpace {
         (&weight.0 * problem.metrics[at].sense.sign()).is_positive().then(|| (at, &self.bound.0 / &weight.0))
     }
 
+    /// The metric whose range it proves to end where no design is better, if there is one.
+    pub fn proved_end(&self, problem: &Problem, ranges: &[Range]) -> Option<usize> {
+        let (at, limit) = self.on_one_metric(problem).filter(|_| self.evidence.is_some())?;
+        let sense = problem.metrics[at].sense;
+        let excess = (limit - ranges[at].toward_best(sense, 1.0 + PAST_A_RANGE)) * sense.sign();
+        (!excess.is_positive()).then_some(at)
+    }
+
     /// As a form that is at most zero, over metrics that run from 0 to 1 across their ranges. It is rounded outward.
     pub fn in_units(&self, ranges: &[Range]) -> Linear {
         let weights = self.weights();
@@ -79,5 +77,43 @@ impl HalfSpace {
         let room = (&self.bound.0 - dot(weights.iter().zip(&lows))) / &size;
         let room = Rat::from((room * Rat::from(1_000_000_000)).ceil()) * ratio(1, 1_000_000_000);
         Linear::new(-room, slopes.into_iter().map(|slope| slope / &size).enumerate())
+    }
+}
+
+/// `objective` over one hole for each metric, which runs from 0 to 1 across that metric's range.
+pub fn over_units(objective: &Objective, ranges: &[Range]) -> (Formula, Id) {
+    let mut formula = Formula::default();
+    let mut metrics = Vec::new();
+    for range in ranges {
+        let hole = formula.add_hole(Hole::free(Sort::Real));
+        let low = decimal(range.low);
+        metrics.push(formula.terms.sum(low.clone(), [(hole, decimal(range.high) - low)]));
+    }
+    let goal = objective.over(&mut formula.terms, &metrics);
+    (formula, goal)
+}
+
+/// Proof of a limit on an objective, from some of a run's half-spaces.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct WithinCuts {
+    pub uses: Vec<usize>,
+    pub certificate: Certificate,
+}
+
+impl WithinCuts {
+    /// The limit that it proves, given the half-spaces by their numbers.
+    pub fn check(
+        &self,
+        objective: &Objective,
+        ranges: &[Range],
+        half_spaces: &BTreeMap<usize, HalfSpace>,
+    ) -> Option<Rat> {
+        let ((formula, goal), no_network) = (over_units(objective, ranges), Network::default());
+        let mut relaxation = Relaxation::new(&formula, &[], &no_network);
+        let cost = relaxation.cost(goal, &Rat::ONE)?;
+        for number in &self.uses {
+            relaxation.lp.at_most_zero(half_spaces.get(number)?.in_units(ranges));
+        }
+        relaxation.check(&cost, &self.certificate)
     }
 }

@@ -9,7 +9,8 @@ use serde_json::Value;
 use crate::base::error::{Error, Result};
 use crate::base::rational::show_digits;
 use crate::experiment::summary::quantile;
-use crate::learn::{Answer, LearnOptions, Learner};
+use crate::learn::{LearnOptions, Learner};
+use crate::preference::Answer;
 use crate::problem::objective::Objective;
 use crate::sketch::Sketch;
 
@@ -161,7 +162,7 @@ pub fn waits(
 ) -> Result<Waits> {
     let mut learner = Learner::new(sketch, &LearnOptions { seed, ..LearnOptions::default() })?;
     let (hidden, drawing) = timed(|| hidden(&learner));
-    let hidden = hidden?.with_ranges(&learner.space().prior.metric_scale.ranges);
+    let hidden = hidden?.with_ranges(learner.ranges());
     while let Some(query) = learner.next_query()? {
         if is_slow {
             let asked = Instant::now();

@@ -1,14 +1,12 @@
 //! What a teacher may say in place of choosing a design.
 
-use std::sync::Arc;
-
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result, nearest};
 use crate::base::table::fold;
-use crate::problem::{Design, Problem};
+use crate::problem::Problem;
 
-/// What [`Learner::steer`](super::Learner::steer) takes.
+/// What [`Learner::steer`](crate::Learner::steer) takes.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -47,15 +45,6 @@ impl std::fmt::Display for Steer {
             Self::Less(metric) => write!(f, "less {metric}"),
         }
     }
-}
-
-#[derive(Debug, Clone)]
-pub struct Steered {
-    pub steer: Steer,
-    /// How many questions had been answered by then.
-    pub after: usize,
-    /// The running best from then on, which a `need` may have replaced.
-    pub best: Arc<Design>,
 }
 
 /// A metric by its name, or else by what a question calls it, or by the member's name if only one has that.

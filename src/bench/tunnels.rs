@@ -11,12 +11,12 @@ use crate::experiment::score::hidden_objective;
 use crate::learn::Learner;
 use crate::network::{Network, NetworkOptions};
 use crate::optimize::omt::{self, Task};
+use crate::preference::MetricScale;
 use crate::problem::objective::Objective;
 use crate::problem::relaxation::Relaxation;
 use crate::sketch::{self, Sketch};
 use crate::solver::{Solver, SolverOptions};
 use crate::synth::improve::{Effort, Improver};
-use crate::synth::syn_obj::preference::MetricScale;
 use crate::synth::syn_obj::prior::Prior;
 use crate::synth::syn_obj::query::random_objectives;
 
@@ -107,7 +107,7 @@ fn solving(sketch: &Sketch, inputs: &[&str], args: &Args, solver: &Solver) -> Re
 fn waiting(sketch: &Sketch, loading: f64, seeds: u64, solver: &Solver) -> Result<Vec<String>> {
     let mut figures: [Vec<f64>; 4] = Default::default();
     for seed in 0..seeds {
-        let hidden = |learner: &Learner| hidden_objective(&learner.space().prior, seed, solver);
+        let hidden = |learner: &Learner| hidden_objective(learner.template(), seed, solver);
         let (quick, slow) = (waits(sketch, hidden, seed, false)?, waits(sketch, hidden, seed, true)?);
         for (all, figure) in figures.iter_mut().zip([
             loading + quick.first,

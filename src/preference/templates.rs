@@ -2,7 +2,6 @@
 
 use itertools::Itertools;
 
-use super::clia::CLIA;
 use crate::base::error::{Error, Result};
 use crate::base::rational::Rat;
 use crate::problem::objective::Template;
@@ -10,7 +9,10 @@ use crate::problem::term::{Id, Sort, Term};
 use crate::problem::{Formula, Hole, Sense};
 
 pub const TWO_SEGMENT: &str = "two-segment";
-pub const NAMES: [&str; 3] = [TWO_SEGMENT, "linear", "log"];
+pub const LINEAR: &str = "linear";
+pub const NAMES: [&str; 3] = [TWO_SEGMENT, LINEAR, "log"];
+/// Nested conditionals over linear sums. It grows with the answers, and so has no fixed holes.
+pub const CLIA: &str = "clia";
 
 /// `name` is one of [`NAMES`].
 pub fn built_in(name: &str, senses: &[Sense]) -> Template {
@@ -41,10 +43,19 @@ pub fn built_in(name: &str, senses: &[Sense]) -> Template {
     Template { name: name.to_owned(), formula, allowed, value }
 }
 
+/// Whether every objective of the template is known to be concave, and never to prefer less of a good thing.
+pub fn is_concave_and_monotone(name: &str, own: &[Template]) -> bool {
+    [TWO_SEGMENT, LINEAR].contains(&name) && !own.iter().any(|template| is_same_name(&template.name, name))
+}
+
+fn is_same_name(first: &str, second: &str) -> bool {
+    first.replace('_', "-").eq_ignore_ascii_case(&second.replace('_', "-"))
+}
+
 /// A template of the sketch's, or else a built-in one, or `None` for CLIA.
 pub fn find_template(name: Option<&str>, own: &[Template], senses: &[Sense]) -> Result<Option<Template>> {
     let name = name.or(own.first().map(|template| template.name.as_str())).unwrap_or(TWO_SEGMENT);
-    let matches = |known: &str| known.replace('_', "-").eq_ignore_ascii_case(&name.replace('_', "-"));
+    let matches = |known: &str| is_same_name(known, name);
     let generic = || NAMES.into_iter().find(|known| matches(known)).map(|known| built_in(known, senses));
     match own.iter().find(|template| matches(&template.name)).cloned().or_else(generic) {
         None if !matches(CLIA) => {
