@@ -84,6 +84,7 @@ CORPUS := "$(VENV)/bin/python" -m bench --program $(BINARY) $(if $(FRONTS),--fro
 corpus: build python
 	$(CORPUS) waits
 	$(CORPUS) waits --set-aside
+	$(CORPUS) endings --sizes small --seeds 11 --first-seed 20
 	$(CORPUS) cases
 	$(if $(FRONTS),$(CORPUS) improve)
 

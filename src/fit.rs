@@ -107,7 +107,13 @@ fn likeliest(space: Space, preferences: &[Preference], rng: &mut Rng, solver: &S
     let mut sampled = None;
     if preferences.len() > MOST_ANSWERS_FOR_MAX_SMT {
         let constraints = Constraints::new(&space.prior, preferences);
-        let particles = Sampler::new(&constraints).run(Trust::Doubt, PARTICLES / 2, 6, rng, &solver.budget);
+        let particles = Sampler::new(&constraints).run(
+            Trust::Doubt(crate::synth::tuning::MOSTLY_SHARP),
+            PARTICLES / 2,
+            6,
+            rng,
+            &solver.budget,
+        );
         sampled = particles.into_iter().min_by_key(Particle::misses);
     }
     let Some(best) = sampled else { return exactly(space, preferences, rng, solver).0 };

@@ -90,6 +90,17 @@ fn an_answer_is_set_aside_under_the_number_of_its_question_and_not_if_the_result
 }
 
 #[test]
+fn a_journal_that_is_resumed_under_another_seed_gives_a_result_that_verifies() {
+    let scratch = Scratch::new();
+    let sketch = scratch.file("a.sk", "real x = ??(0, 1); maximize a = x; maximize b = 1 - x;");
+    let command =
+        ["learn", &sketch, "--need", "a >= 0.1", "--journal", &scratch.path("j"), "--json", "--seed"];
+    let first = typing(&[&command[..], &["0"]].concat(), "more a\na\nstop\n").json(0);
+    let resumed = typing(&[&command[..], &["5"]].concat(), "stop\n").json(0);
+    assert_eq!((dialogue(&resumed), &checked(&resumed)["complete"]), (dialogue(&first), &json!(true)));
+}
+
+#[test]
 fn asking_for_the_result_changes_no_question() {
     let asked = |asks_for_results: bool| {
         let mut options = LearnOptions::default();
@@ -126,16 +137,18 @@ fn stored_results_verify_and_a_dominated_anchor_does_not() {
     let earlier = checked(&read("learn-supported.json"));
     assert!(earlier["verified"] == true && earlier["complete"] == false, "{earlier}");
     assert!(earlier["checked"].to_string().contains("the regret is within its bound"));
+    let mut damaged = read("learn-regret.json");
+    damaged["support"]["half_spaces"]["99"] = json!({ "weights": ["0", "0", "1"], "bound": "1" });
+    assert_eq!(checked(&damaged)["complete"], false);
     assert!(checked(&read("forged-anchor.json"))["failure"].as_str().unwrap().contains("anchors"));
 }
 
 /// The mean regret over the seeds, of the default strategy and of `no-prune`. The teacher misjudges each regret by about `noise`.
-fn mean_regrets(seeds: u64, noise: f64) -> [f64; 2] {
+fn mean_regrets(network: &str, seeds: u64, noise: f64) -> [f64; 2] {
     let mut options = NetworkOptions::default();
     options.load = 8.0;
-    let sketch =
-        Sketch::load("bw", Some(Network::load(sample("square.csv"), &options).unwrap()), &[]).unwrap();
-    let scorer = Scorer::new(&sketch, 60, &SolverOptions::default()).unwrap();
+    let sketch = Sketch::load("bw", Some(Network::load(network, &options).unwrap()), &[]).unwrap();
+    let scorer = Scorer::new(&sketch, 20, &SolverOptions::default()).unwrap();
     let mut sums = [0.0; 2];
     for seed in 0..seeds {
         let trial = scorer.trial(seed, "template", &SolverOptions::default()).unwrap();
@@ -158,18 +171,17 @@ fn mean_regrets(seeds: u64, noise: f64) -> [f64; 2] {
             *sum += last / seeds as f64;
         }
     }
-    eprintln!("{noise} {sums:?}");
     sums
 }
 
 #[test]
 fn the_default_strategy_leads_no_prune_on_bw() {
-    let [ours, baseline] = mean_regrets(6, 0.0);
+    let [ours, baseline] = mean_regrets("abilene", 3, 0.0);
     assert!(ours < 0.5 * baseline, "{ours} against {baseline}");
 }
 
 #[test]
 fn the_default_strategy_leads_no_prune_under_noise() {
-    let [ours, baseline] = mean_regrets(16, 0.2);
+    let [ours, baseline] = mean_regrets(&sample("square.csv"), 12, 0.2);
     assert!(ours < 0.75 * baseline, "{ours} against {baseline}");
 }

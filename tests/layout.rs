@@ -170,7 +170,7 @@ fn verify_stands_on_the_folders_that_the_manual_lists_and_on_no_search() {
 fn the_command_line_reaches_the_searches_and_proofs_only_through_the_api() {
     let layers = layers_named_by("cli", &all_sources());
     assert!(layers.contains("api"));
-    for layer in ["solver", "optimize", "synth", "fit", "learn", "claim", "proof"] {
+    for layer in ["solver", "optimize", "synth", "fit", "learn", "claim", "proof", "lib"] {
         assert!(!layers.contains(layer), "cli names {layer}");
     }
 }

@@ -8,7 +8,10 @@ mod prove;
 mod saved;
 mod solve;
 
-pub use crate::solver::z3_version;
+pub use crate::learn::earlier::EarlierAnswers;
+pub use crate::learn::{LearnOptions, Learner, Query};
+pub use crate::proof::guarantees::Finding;
+pub use crate::solver::{SolverOptions, z3_version};
 pub use check::Check;
 pub use fit::{FitOptions, Fitted};
 pub use procedures::{Expression, Procedures};

@@ -55,7 +55,9 @@ impl HalfSpace {
     pub fn on_one_metric(&self, problem: &Problem) -> Option<(usize, Rat)> {
         let mut used = self.weights.iter().enumerate().filter(|(_, weight)| !weight.0.is_zero());
         let ((at, weight), None) = (used.next()?, used.next()) else { return None };
-        (&weight.0 * problem.metrics[at].sense.sign()).is_positive().then(|| (at, &self.bound.0 / &weight.0))
+        (&weight.0 * problem.metrics.get(at)?.sense.sign())
+            .is_positive()
+            .then(|| (at, &self.bound.0 / &weight.0))
     }
 
     /// The metric whose range it proves to end where no design is better, if there is one.

@@ -7,6 +7,7 @@ use crate::base::rational::{Exact, Rat};
 use crate::preference::{MetricScale, tastes};
 use crate::problem::Problem;
 use crate::problem::objective::{Objective, Template, shared_digits};
+use crate::problem::term::Term;
 
 /// No objective is a sum of more copies, and a checker need not build one.
 const MOST_COPIES: usize = 100;
@@ -33,9 +34,10 @@ impl Form {
         }
     }
 
-    /// Whether `text` is this form's objective, in the metrics' own units and to some number of digits.
-    pub fn is_printed_as(
+    /// Whether `objective`, which is written as `text`, is this form's, in the metrics' own units and to some number of digits.
+    pub fn admits(
         &self,
+        objective: &Objective,
         text: &str,
         template: Option<&Template>,
         problem: &Problem,
@@ -49,7 +51,13 @@ impl Form {
                 holes,
             ),
             Self::Taste { name, holes } => (tastes::find(name, problem, metric_scale), holes),
-            Self::Clia { .. } => return true,
+            Self::Clia { conditions } => {
+                let terms = objective.terms.reachable([objective.root]);
+                return terms.filter(|(_, term)| matches!(term, Term::Ite(..))).count() <= *conditions
+                    && !objective.uses(|term| {
+                        matches!(term, Term::Log(_) | Term::Max(_) | Term::Mul(..) | Term::Div(..))
+                    });
+            }
         };
         let Some(family) = family.map(|family| family.with_ranges(&metric_scale.ranges)) else {
             return false;

@@ -3,8 +3,8 @@ use std::path::PathBuf;
 use super::options::{Inputs, SolverArgs};
 use super::output::{self, Exit};
 use super::progress::Progress;
+use crate::api::{Finding, LearnOptions};
 use crate::base::error::Result;
-use crate::{Finding, LearnOptions};
 
 /// Say which of the paper's conditions hold, and the bound on quality that follows
 #[derive(clap::Args)]

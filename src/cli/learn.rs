@@ -4,6 +4,7 @@ use super::keeping::Keeping;
 use super::options::{Inputs, SolverArgs};
 use super::output::{self, Exit};
 use super::progress::Progress;
+use crate::api::{EarlierAnswers, LearnOptions, Learner, Query};
 use crate::base::error::{Error, Result};
 use crate::base::rational::{RatExt, show_digits};
 use crate::base::table::{inert, write_aligned, write_csv};
@@ -11,6 +12,7 @@ use crate::base::text::{check_writable, count, write_whole};
 use crate::network::export::ExportFormat;
 use crate::picture::comparison::set_aside_notice;
 use crate::picture::page::Pages;
+use crate::preference::{Recovery, Strategy};
 use crate::result::design::{Named, leaves, read_exact};
 use crate::result::learned::{Learned, Stop, question_number};
 use crate::teacher::journal::Journal;
@@ -19,7 +21,6 @@ use crate::teacher::subprocess::Subprocess;
 use crate::teacher::terminal::Terminal;
 use crate::teacher::web::{Download, Web};
 use crate::teacher::{Reply, Teacher, teach};
-use crate::{EarlierAnswers, LearnOptions, Learner, Query, Recovery, Strategy};
 
 /// Answer questions, and get a near-optimal design and the objective behind it
 #[derive(clap::Args)]

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::signals::interruptible_budget;
 
-use crate::SolverOptions;
+use crate::api::SolverOptions;
 use crate::base::error::{Error, Result};
 use crate::network::{Network, NetworkOptions};
 use crate::sketch::{DataTable, Sketch, SketchInputs};

@@ -16,6 +16,7 @@ use crate::solver::Solver;
 use crate::synth::syn_obj::prior::Prior;
 use crate::synth::syn_obj::sampler::Trust;
 use crate::synth::syn_obj::space::Space;
+use crate::synth::tuning::{MOSTLY_SHARP, OFTEN_BLURRED};
 
 /// The answers, the hypotheses that might explain them, and the one that does so best.
 #[derive(Clone)]
@@ -90,9 +91,13 @@ impl Belief {
         guide.unwrap_or(&self.prior(hypothesis).template).instantiate(holes)
     }
 
-    /// The ensemble drops answers itself, and trusts the rest.
-    pub fn trust(&self) -> Trust {
-        if self.ensemble.is_some() { Trust::Full } else { Trust::Doubt }
+    /// How far one hypothesis trusts the answers. The ensemble drops answers itself, and trusts the rest.
+    pub fn trust(&self, hypothesis: usize) -> Trust {
+        match (&self.ensemble, self.hypotheses[hypothesis].earlier.is_empty()) {
+            (Some(_), _) => Trust::Full,
+            (None, true) => Trust::Doubt(OFTEN_BLURRED),
+            (None, false) => Trust::Doubt(MOSTLY_SHARP),
+        }
     }
 
     pub fn kept(&self) -> Vec<Preference> {

@@ -173,7 +173,7 @@ impl Run {
 
         let shown = steps
             .iter()
-            .flat_map(|step| [&step.query.a, &step.query.b])
+            .flat_map(|step| [&step.query.a, &step.query.b, &step.best])
             .chain(steered.iter().map(|steered| &steered.best));
         Support {
             shown: shown

@@ -14,6 +14,7 @@ use crate::synth::syn_obj::constraints::Constraints;
 use crate::synth::syn_obj::prior::Prior;
 use crate::synth::syn_obj::sampler::{Sampler, Trust};
 use crate::synth::syn_obj::wider::{Taste, tastes};
+use crate::synth::tuning::MOSTLY_SHARP;
 
 #[derive(Clone)]
 pub struct Hypothesis {
@@ -82,7 +83,7 @@ pub fn hypotheses(
         let constraints =
             Constraints::new(hypothesis.taste.as_ref().map_or(template, |taste| &taste.prior), reading);
         let mut sampler = Sampler::new(&constraints);
-        sampler.run(Trust::Doubt, PARTICLES[0] / 2, 2, &mut rng.clone(), &solver.budget);
+        sampler.run(Trust::Doubt(MOSTLY_SHARP), PARTICLES[0] / 2, 2, &mut rng.clone(), &solver.budget);
         libm::exp(hypothesis.log_weight + sampler.log_evidence)
     });
     let total: f64 = chances.iter().sum();

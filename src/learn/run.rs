@@ -66,12 +66,19 @@ impl State {
         self.steps.len() + self.steered.iter().filter(|steered| !steered.at_start).count()
     }
 
-    /// Also as the outcome of any steering since the last question.
+    /// Puts `best` in the place of the running best, back to where a proposal or a `need` made that one.
     pub fn set_running_best(&mut self, best: Arc<Design>) {
-        if let Some(steered) = self.steered.last_mut().filter(|steered| steered.after == self.steps.len()) {
-            steered.best = best.clone();
+        let replaced = std::mem::replace(&mut self.running_best, best.clone());
+        let since =
+            self.steps.iter().rposition(|step| step.query.kind == QueryKind::Propose).map_or(0, |at| at + 1);
+        let steered = self.steered.iter_mut().filter(|steered| steered.after >= since);
+        let bests = self.steps[since..]
+            .iter_mut()
+            .map(|step| &mut step.best)
+            .chain(steered.map(|steered| &mut steered.best));
+        for earlier in bests.filter(|earlier| Arc::ptr_eq(earlier, &replaced)) {
+            *earlier = best.clone();
         }
-        self.running_best = best;
     }
 }
 

@@ -39,12 +39,12 @@ pub const UNLIKELY: f64 = 1e-3;
 pub const WIDENING_ANSWERS: [usize; 2] = [3, 6];
 /// With its whole weight from the start, it would draw the first questions away from where the template's teachers are.
 pub const EARLY_SHARE: f64 = 0.05;
-/// How likely it is that earlier answers no longer hold at all.
-pub const CHANGED_TASTE: f64 = 0.15;
+/// How likely it is taken to be, in the first question, that earlier answers no longer hold at all.
+pub const CHANGED_TASTE: f64 = 0.02;
 /// Earlier answers that still hold have soon given all they can, so each of this many new ones
 pub const FADING_ANSWERS: usize = 2;
 /// leaves them this share of their weight. With all of it, a changed taste would be followed in tiny steps.
-pub const FADED_SHARE: f64 = 0.05;
+pub const FADED_SHARE: f64 = 0.015;
 /// How many objectives that fit the earlier answers are maximized before the first question.
 pub const INFORMED_OBJECTIVES: usize = 6;
 /// A design is in a part of the front that she has not seen if it is this share of a range from all that she has.
@@ -63,6 +63,8 @@ pub const SHARE_FOR_AN_OBJECTIVE: f64 = 0.01;
 pub const MOST_REGRET: f64 = 1.0;
 /// What an answer is worth to a later choice counts for this share of a candidate's promise.
 pub const FORESIGHT: f64 = 0.6;
+/// It counts only until there are this many answers, those of an earlier run among them.
+pub const EXPLORING_ANSWERS: usize = 8;
 /// An answer is valued by how it helps to choose among this many candidates.
 pub const LATER_CHOICES: usize = 24;
 /// A design on the front is asked before a mixture if it promises this share as much.

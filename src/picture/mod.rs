@@ -1,4 +1,4 @@
-//! Designs as pictures and pages, for `learn --web` and `--report`. Every name passes through [`escape`].
+//! Designs as pictures and pages, for the web teacher and for reports. Every name passes through [`escape`].
 
 pub mod comparison;
 pub mod decisions;

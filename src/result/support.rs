@@ -9,7 +9,7 @@ use crate::problem::evidence::{Evidence, Sparse};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Support {
-    /// Every design that a question showed, or that steering led to.
+    /// Every design that a question showed, or that was the running best.
     pub shown: Vec<Sparse>,
     /// The designs that span the ranges.
     pub anchors: Vec<Sparse>,

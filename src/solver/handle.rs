@@ -15,6 +15,8 @@ pub enum Role {
     SynProg,
     SynObj,
     Improve,
+    /// The check of a claim about a design. It counts as Improve.
+    Claim,
 }
 
 /// How the solvers are run. Start from `SolverOptions::default()`.
@@ -133,14 +135,18 @@ impl Solver {
     }
 
     pub(super) fn count_call(&self) {
-        self.shared.calls[self.role as usize].fetch_add(1, Relaxed);
+        let role = if self.role == Role::Claim { Role::Improve } else { self.role };
+        self.shared.calls[role as usize].fetch_add(1, Relaxed);
         self.shared.hinted.fetch_add(usize::from(self.is_narrowed), Relaxed);
     }
 
     pub(super) fn emit(&self, is_optimize: bool, script: impl FnOnce() -> String) {
         let Some(folder): Option<&Path> = self.shared.emit.as_deref() else { return };
-        let purpose =
-            if is_optimize { ["syn-prog", "syn-obj", "improve"][self.role as usize] } else { "check" };
+        let purpose = if is_optimize {
+            ["syn-prog", "syn-obj", "improve", "claim"][self.role as usize]
+        } else {
+            "check"
+        };
         let path =
             folder.join(format!("{:05}-{purpose}.smt2", self.shared.emitted.fetch_add(1, Relaxed) + 1));
         if let Err(cause) = std::fs::write(&path, script()) {

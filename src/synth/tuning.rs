@@ -4,8 +4,6 @@ use crate::base::budget::{MILLISECOND, SECOND, Work};
 
 /// A kind of teacher that doubt allows for.
 pub struct TeacherKind {
-    /// How likely she is to be of this kind.
-    pub share: f64,
     /// How blurred her judgement is, as a share of the objective's scale.
     pub blur: f64,
     /// How often she slips, however clear the case.
@@ -115,12 +113,16 @@ pub const REJECTIONS: usize = 2000;
 
 /// How blurred the answers are at each stage, as a share of the objective's scale.
 pub const BLURS: [f64; 7] = [0.2, 0.07, 0.025, 0.008, 0.0025, 0.0005, 0.0];
-/// Ten answers seldom show that a teacher errs, so the questions must suit one who does. The first kind is sharp.
+/// The first kind is sharp.
 pub const TEACHERS: [TeacherKind; 3] = [
-    TeacherKind { share: 0.3, blur: 0.0, slip: 0.002 },
-    TeacherKind { share: 0.2, blur: 0.015, slip: 0.005 },
-    TeacherKind { share: 0.5, blur: 0.035, slip: 0.01 },
+    TeacherKind { blur: 0.0, slip: 0.002 },
+    TeacherKind { blur: 0.015, slip: 0.005 },
+    TeacherKind { blur: 0.035, slip: 0.01 },
 ];
+/// How likely each kind is for answers that are taken at their word until they contradict each other.
+pub const MOSTLY_SHARP: [f64; 3] = [0.85, 0.09, 0.06];
+/// The same while questions are chosen. Ten answers seldom show that a teacher errs, so the questions must suit one who does.
+pub const OFTEN_BLURRED: [f64; 3] = [0.3, 0.2, 0.5];
 /// What a contradicted answer leaves of a particle's weight when answers are trusted.
 pub const SLIP: f64 = 1e-3;
 

@@ -283,7 +283,7 @@ fn no_edit_that_makes_a_claim_false_is_verified_completely() {
         assert_eq!(case.false_claim(&honest, &objectives), None, "{honest}");
         let checked = check(&honest);
         assert!(
-            checked.complete || (checked.verified && honest["form"]["clia"].is_object()),
+            checked.complete || (checked.verified && honest["set_aside"] != json!([])),
             "{checked:?} {honest}"
         );
         for edited in single_edits(&honest, rng).into_iter().chain(case.forgeries(&honest)) {

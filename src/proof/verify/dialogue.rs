@@ -7,7 +7,7 @@ use crate::base::rational::Rat;
 use crate::preference::{Answer, Preference, QueryKind, Steer, Strategy, metric_called};
 use crate::problem::{Design, Problem};
 use crate::result::design::{Named, plain_metrics, read_exact};
-use crate::result::learned::{LearnRecord, SteerRecord};
+use crate::result::learned::{LearnRecord, Pareto, SteerRecord};
 
 /// A walk through the steps and the steering, in the order in which they came.
 struct Walk<'a> {
@@ -19,6 +19,8 @@ struct Walk<'a> {
     narrowed: Arc<Problem>,
     /// Unknown before the first question.
     running_best: Option<Vec<Rat>>,
+    /// Whether it won a proposal, or else is the strategy's own pick.
+    has_won: bool,
 }
 
 impl Walk<'_> {
@@ -49,6 +51,7 @@ impl Verifier<'_> {
             needs: Vec::new(),
             narrowed: self.sketch.problem.clone(),
             running_best: None,
+            has_won: false,
         };
         let mut preferences = Vec::new();
         for (number, step) in (1..).zip(&record.steps) {
@@ -62,6 +65,8 @@ impl Verifier<'_> {
             let best = metrics(&step.exact.best, &step.plain.best)?;
             self.steering(&mut walk, number - 1, Some(&a))?;
             let before = walk.running_best.take();
+            walk.has_won =
+                step.kind == QueryKind::Propose || (walk.has_won && before.as_ref() == Some(&best));
             let follows = match step.kind {
                 QueryKind::Propose => {
                     before.is_none_or(|before| before == b)
@@ -85,7 +90,11 @@ impl Verifier<'_> {
             walk.running_best.is_none_or(|best| best == design.metrics()),
             "the design is not the last running best",
         )?;
-        self.found.checked.push("the design is the running best that the answers lead to".into());
+        if walk.has_won {
+            self.found.checked.push("the design is the running best that the answers lead to".into());
+        } else if !record.steps.is_empty() && record.pareto != Pareto::Proved {
+            self.claim("the design, which won no proposal, is what the strategy picked", None)?;
+        }
         self.claim("every design that was shown exists", shown.map(|_| true))?;
         for need in walk.needs {
             let meeting = self.sketch.meeting(&[need]).map_err(|cause| cause.to_string())?;
@@ -123,6 +132,7 @@ impl Verifier<'_> {
                     walk.needs.push(claim);
                     walk.narrowed = self.sketch.meeting(&walk.needs).map_err(|cause| cause.to_string())?;
                     if let Some(before) = replaced {
+                        walk.has_won = false;
                         let meets = walk.meet_needs(&before);
                         let is_ruled_out = (!meets.is_empty()).then(|| meets.contains(&false));
                         self.claim(

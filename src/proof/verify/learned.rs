@@ -10,14 +10,15 @@ use crate::claim::membership::Form;
 use crate::claim::region::Region;
 use crate::claim::regret::{CONVERGED, Vertices};
 use crate::preference::templates::{find_template, is_concave_and_monotone};
-use crate::preference::{MetricScale, Preference, left_out, only};
+use crate::preference::{MetricScale, Preference, Relation, left_out, only};
 use crate::problem::evidence::Sparse;
 use crate::problem::objective::{Template, spanning};
 use crate::problem::{Design, Problem};
 use crate::result::learned::{LearnRecord, Pareto, Stop};
 use crate::result::support::Support;
+use crate::sketch::Sketch;
 
-/// The first releases' anchors could fall short of the front by this share of a range.
+/// A quick search may leave an anchor this share of a range behind the front.
 const ANCHOR_SHORTFALL: f64 = 0.02;
 
 /// A result, with what has been read out of it.
@@ -36,6 +37,12 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
+    fn has_dominated_anchor(&self) -> bool {
+        let others = self.anchors.iter().chain(&self.shown).map(|other| &**other).chain([&self.design]);
+        itertools::iproduct!(&self.anchors, others)
+            .any(|(anchor, other)| clearly_dominates(other, anchor, &self.metric_scale))
+    }
+
     fn region(&self) -> Option<Region<'_>> {
         Region::new(&self.template.as_ref()?.summed(1), &self.metric_scale)
     }
@@ -94,7 +101,8 @@ impl Verifier<'_> {
             return Ok(Vec::new());
         };
         require(record.form.is_none() || !record.steps.is_empty(), "there is an objective but no answer")?;
-        let kept = run.metric_scale.agreement(&self.objective(text, Some(&record.ranges))?, &run.preferences);
+        let objective = self.objective(text, Some(&record.ranges))?;
+        let kept = run.metric_scale.agreement(&objective, &run.preferences);
         let (unexplained, set_aside) = (left_out(&kept), &record.set_aside);
         require(
             unexplained == *set_aside,
@@ -108,30 +116,21 @@ impl Verifier<'_> {
             set_aside.len()
         ));
 
-        // A time limit may end the search for an objective that fits them all.
-        if !set_aside.is_empty() && run.region().is_some_and(|region| region.has_fit(&run.preferences)) {
-            require(
-                record.cut_short,
-                "some answers are set aside, though an objective of the template fits them all",
+        if !set_aside.is_empty() {
+            self.claim(
+                "no objective of the template fits all the answers",
+                is_contradiction(run, self.sketch),
             )?;
-            self.claim("the answers that are set aside had to be", None)?;
         }
-        let is_member = record.form.as_ref().map(|form| {
-            form.has_grown(template) == record.template_grew
-                && form.is_printed_as(text, template, self.problem, &run.metric_scale)
-        });
         let claim = match &record.form {
             Some(Form::Taste { name, .. }) => format!("the objective has the form {name:?}"),
-            Some(Form::Clia { .. }) if set_aside.is_empty() => {
-                return require(is_member == Some(true), "`template_grew` does not follow from the form")
-                    .map(|()| kept);
-            }
-            // CLIA has an objective for any ranking, so its form says nothing for the choice of answers.
-            Some(Form::Clia { .. }) => {
-                return self.claim("the answers that are set aside had to be", None).map(|()| kept);
-            }
+            Some(Form::Clia { .. }) => "the objective is made of conditions and linear sums".into(),
             _ => format!("the objective comes from the template {:?}", record.template),
         };
+        let is_member = record.form.as_ref().map(|form| {
+            form.has_grown(template) == record.template_grew
+                && form.admits(&objective, text, template, self.problem, &run.metric_scale)
+        });
         self.claim(&claim, is_member).map(|()| kept)
     }
 
@@ -140,6 +139,10 @@ impl Verifier<'_> {
         let is_spanned =
             support.as_ref().map(|_| !run.anchors.is_empty() && spanning(&run.anchors) == *ranges);
         self.claim("the ranges are spanned by designs that exist", is_spanned)?;
+        // The tolerances are shares of the ranges, which such an anchor would widen.
+        if run.has_dominated_anchor() {
+            self.claim("the ranges are no wider than the front", None)?;
+        }
         let mut proved = Vec::new();
         for half_space in support.iter().flat_map(|support| support.half_spaces.values()) {
             let is_sound = half_space.evidence.is_none() || half_space.check(self.problem);
@@ -173,11 +176,8 @@ impl Verifier<'_> {
     fn pareto_anchors(&mut self, run: &Run, support: &Support) -> Checked<Vec<Arc<Design>>> {
         let claim = "the anchors of the regret bound are Pareto-optimal";
         if support.pareto_anchors.is_empty() {
-            let others = || run.anchors.iter().chain(&run.shown);
-            let is_dominated = |anchor: &Arc<Design>| {
-                others().any(|other| clearly_dominates(other, anchor, &run.metric_scale))
-            };
-            self.claim(claim, run.anchors.iter().any(is_dominated).then_some(false))?;
+            // The first releases took their anchors for Pareto-optimal, and later ones use all only where none is proved.
+            self.claim(claim, (run.record.queries.is_none() && run.has_dominated_anchor()).then_some(false))?;
             return Ok(run.anchors.clone());
         }
         let mut anchors = Vec::new();
@@ -228,6 +228,38 @@ impl Verifier<'_> {
         };
         self.claim("no design is better under any objective of the template that fits", holds)
     }
+}
+
+/// Whether the answers contradict each other under the template, if that can be told without a search.
+fn is_contradiction(run: &Run, sketch: &Sketch) -> Option<bool> {
+    let region = run.region();
+    if region.as_ref().is_some_and(|region| region.has_fit(&run.preferences)) {
+        // A time limit may have ended the search for that objective.
+        return (!run.record.cut_short).then_some(false);
+    }
+    let vertices = region.and_then(|region| {
+        Some(
+            region
+                .vertices(&run.preferences)?
+                .iter()
+                .map(|holes| region.template.instantiate(holes))
+                .collect::<Vec<_>>(),
+        )
+    });
+    let is_concave = is_concave_and_monotone(&run.record.template, &sketch.templates);
+    let cannot_hold = |Preference { first, second, .. }: &Preference| {
+        let beaten = beaten(second, &run.preferences, false);
+        beaten.contains(first)
+            || (is_concave && !openness(&run.metric_scale, second, &beaten).value(first).is_positive())
+            || vertices.as_ref().is_some_and(|all| {
+                all.iter().all(|objective| objective.value(first) <= objective.value(second))
+            })
+    };
+    run.preferences
+        .iter()
+        .filter(|preference| preference.relation == Relation::Better)
+        .any(cannot_hold)
+        .then_some(true)
 }
 
 fn clearly_dominates(better: &Design, worse: &Design, metric_scale: &MetricScale) -> bool {

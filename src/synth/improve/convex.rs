@@ -260,6 +260,10 @@ impl Engine for Convex {
         })
     }
 
+    fn is_unhinted(&self) -> bool {
+        self.method != Method::HintedProbes
+    }
+
     fn half_spaces(&self) -> Option<Vec<HalfSpace>> {
         Some(
             self.prober

@@ -76,6 +76,10 @@ pub trait Engine: Send + Sync {
         rng: &mut Rng,
         solver: &Solver,
     ) -> Vec<Candidate>;
+    /// Whether it leaves the problem wholly to Z3.
+    fn is_unhinted(&self) -> bool {
+        false
+    }
     /// What the engine has proved along the way, if it is one that proves as it searches.
     fn half_spaces(&self) -> Option<Vec<HalfSpace>> {
         None

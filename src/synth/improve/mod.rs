@@ -19,9 +19,11 @@ mod whole;
 
 use std::sync::Arc;
 
+use crate::base::budget::Work;
 use crate::base::error::{Error, Result};
 use crate::base::random::{self, Rng, Stream};
 use crate::base::rational::{Rat, RatExt, decimal, rounded};
+use crate::claim::dominance::Ceiling;
 use crate::claim::half_space::{HalfSpace, WithinCuts};
 use crate::optimize::{self, Bound, with_goal};
 use crate::problem::objective::{Objective, Range, spanning};
@@ -114,6 +116,18 @@ impl Improver {
         let found = self.engine.improve(objectives, &mut ration, rng, solver);
         self.pace.record(&ration);
         found
+    }
+
+    /// A design that passes `ceiling`, if one is found by a search from `known` and then a tree of this much `work`.
+    /// There is no search where Z3 has a convex problem to itself. Its designs are on the front, and the added rows would stall it.
+    pub fn passing(
+        &self,
+        ceiling: &Ceiling,
+        known: &Design,
+        work: Work,
+        solver: &Solver,
+    ) -> Option<Arc<Design>> {
+        if self.engine.is_unhinted() { None } else { proofs::settle(ceiling, known, work, solver).0 }
     }
 
     /// All that have been proved so far. There is one for each metric alone, where that can be done.

@@ -12,7 +12,7 @@ use crate::optimize::{Bound, Experience, Goal, Optimizer, Optimum, mixed, with_g
 use crate::problem::evidence::Evidence;
 use crate::problem::objective::Objective;
 use crate::problem::{Design, Problem};
-use crate::solver::Solver;
+use crate::solver::{Role, Solver};
 use crate::synth::tuning::{PROOF_WORK, PROVED_TERMS};
 
 /// Whether certificates for `problem` are quick enough to make and small enough to keep.
@@ -35,22 +35,13 @@ pub fn half_space(problem: &Problem, weights: &[Rat], known: &Design, solver: &S
     Some(HalfSpace { evidence: optimum.evidence, ..HalfSpace::new(weights, bound) })
 }
 
-/// A design that passes `ceiling`, if a search from `known` finds one.
-pub fn refute(ceiling: &Ceiling, known: &Design, solver: &Solver) -> Option<Arc<Design>> {
-    settle(ceiling, known, 0, solver).0
-}
-
-/// The same with the work of a proof.
-pub fn refute_with_effort(ceiling: &Ceiling, known: &Design, solver: &Solver) -> Option<Arc<Design>> {
-    settle(ceiling, known, PROOF_WORK, solver).0
-}
-
 /// The proof of `ceiling`, if one is found.
 pub fn prove(ceiling: &Ceiling, known: &Design, solver: &Solver) -> Option<Evidence> {
     settle(ceiling, known, PROOF_WORK, solver).1
 }
 
-fn settle(
+/// A design that passes `ceiling`, or the proof that none does, or neither. A search from `known` is followed by a tree of this much `work`.
+pub fn settle(
     ceiling: &Ceiling,
     known: &Design,
     work: Work,
@@ -61,6 +52,7 @@ fn settle(
     if problem.has_routing() || !is_provable(problem) {
         return (None, None);
     }
+    let solver = &solver.serving(Role::Claim);
     let goal = Goal { problem, formula, conditions, term: *term };
     let mut optimizer = Optimizer::new(goal, [known.holes()], Experience::default());
     optimizer.find(SEARCH_WORK, solver);

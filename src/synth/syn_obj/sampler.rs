@@ -17,8 +17,8 @@ use crate::synth::tuning::{BLURS, SLIP, TEACHERS};
 pub enum Trust {
     /// Keep only particles that contradict as few answers as any does.
     Full,
-    /// Any answer may be a mistake, and a close one more likely so.
-    Doubt,
+    /// Any answer may be a mistake, and a close one more likely so. With how likely each of [`TEACHERS`] is beforehand.
+    Doubt([f64; TEACHERS.len()]),
 }
 
 #[derive(Debug, Clone)]
@@ -47,23 +47,24 @@ impl Particle {
 
     /// For each of [`TEACHERS`], how likely she is to be of that kind and to give these answers. They are scaled by the
     /// exponential of the second number.
-    fn teacher_odds(&self, stage_blur: f64) -> ([f64; TEACHERS.len()], f64) {
+    fn teacher_odds(&self, shares: [f64; TEACHERS.len()], stage_blur: f64) -> ([f64; TEACHERS.len()], f64) {
         let each = TEACHERS.map(|kind| self.log_chance(kind.blur.max(stage_blur), kind.slip));
         let most = each.into_iter().fold(f64::MIN, f64::max);
-        (std::array::from_fn(|at| TEACHERS[at].share * libm::exp(each[at] - most)), most)
+        (std::array::from_fn(|at| shares[at] * libm::exp(each[at] - most)), most)
     }
 
     /// How likely each of [`TEACHERS`] is, if this is her objective. So the answers tell how noisy she is.
-    pub fn teacher_shares(&self) -> [f64; TEACHERS.len()] {
-        let (odds, _) = self.teacher_odds(0.0);
+    pub fn teacher_shares(&self, trust: Trust) -> [f64; TEACHERS.len()] {
+        let Trust::Doubt(shares) = trust else { return std::array::from_fn(|kind| f64::from(kind == 0)) };
+        let (odds, _) = self.teacher_odds(shares, 0.0);
         odds.map(|own| own / odds.iter().sum::<f64>())
     }
 
     fn log_likelihood(&self, trust: Trust, stage_blur: f64) -> f64 {
         match trust {
             Trust::Full => self.log_chance(stage_blur, if stage_blur > 0.0 { SLIP } else { SLIP.powi(3) }),
-            Trust::Doubt => {
-                let (odds, scale) = self.teacher_odds(stage_blur);
+            Trust::Doubt(shares) => {
+                let (odds, scale) = self.teacher_odds(shares, stage_blur);
                 scale + libm::log(odds.iter().sum())
             }
         }
@@ -157,7 +158,7 @@ impl<'a> Sampler<'a> {
         let mut particles: Vec<Particle> = particles
             .into_iter()
             .map(|(particle, _)| particle)
-            .filter(|particle| trust == Trust::Doubt || Some(particle.misses()) == fewest)
+            .filter(|particle| trust != Trust::Full || Some(particle.misses()) == fewest)
             .collect();
         rand::seq::SliceRandom::shuffle(&mut particles[..], rng);
         particles

@@ -53,8 +53,9 @@ fn objective(belief: &Belief, hypothesis: usize, holes: &[f64]) -> Objective {
 impl Committee {
     /// `earlier_shares` are those of the last committee. A likelier hypothesis gets more particles.
     pub fn new(round: &mut Round, earlier_shares: &[f64]) -> Self {
-        let (belief, trust) = (round.belief, round.belief.trust());
-        let answers = if trust == Trust::Doubt { belief.preferences.clone() } else { belief.kept() };
+        let belief = round.belief;
+        let is_doubted = belief.trust(0) != Trust::Full;
+        let answers = if is_doubted { belief.preferences.clone() } else { belief.kept() };
         let count = belief.hypotheses.len();
         let before = |at: usize| earlier_shares.get(at).copied().unwrap_or(if at == 0 { 1.0 } else { 0.3 });
         // Each chain draws its part of every hypothesis.
@@ -70,11 +71,11 @@ impl Committee {
         });
         let sampled = lanes.map(&rngs, |rng| {
             let mut rng = rng.clone();
-            let run = |(constraints, &size): (&Constraints, &usize)| {
-                let mut sampler = Sampler::new(constraints);
-                (sampler.run(trust, size, 2, &mut rng, budget), sampler.log_evidence)
+            let run = |at: usize| {
+                let mut sampler = Sampler::new(&constraints[at]);
+                (sampler.run(belief.trust(at), sizes[at], 2, &mut rng, budget), sampler.log_evidence)
             };
-            constraints.iter().zip(&sizes).map(run).collect::<Vec<_>>()
+            (0..count).map(run).collect::<Vec<_>>()
         });
         let log_weight = |at: usize| {
             let most = sampled.iter().map(|chain| chain[at].1).fold(f64::MIN, f64::max);
@@ -97,17 +98,14 @@ impl Committee {
             let kept = &belief.space.subset.kept;
             let weight = shares[at] / particles.len().max(1) as f64;
             for particle in particles {
-                let must_fit = |answer: usize| is_wider || trust == Trust::Full || kept[answer];
+                let must_fit = |answer: usize| is_wider || !is_doubted || kept[answer];
                 let fits = particle
                     .agreement()
                     .into_iter()
                     .take(answers.len())
                     .enumerate()
                     .all(|(answer, agrees)| agrees || !must_fit(answer));
-                let teachers = match trust {
-                    Trust::Doubt => particle.teacher_shares(),
-                    Trust::Full => std::array::from_fn(|kind| f64::from(kind == 0)),
-                };
+                let teachers = particle.teacher_shares(belief.trust(at));
                 members.push(Member {
                     hypothesis: at,
                     particle,

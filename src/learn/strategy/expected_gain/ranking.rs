@@ -2,7 +2,7 @@
 
 use super::committee::Committee;
 use crate::learn::round::Round;
-use crate::learn::tuning::{FORESIGHT, LATER_CHOICES, ON_FRONT, WORTH_DOUBTING};
+use crate::learn::tuning::{EXPLORING_ANSWERS, FORESIGHT, LATER_CHOICES, ON_FRONT, WORTH_DOUBTING};
 use crate::synth::improve::Candidate;
 
 pub struct Ranked {
@@ -51,7 +51,8 @@ impl Ranking {
             self.0.push(Ranked { candidate, changes, acceptance, gain, promise: gain });
         }
         self.0.sort_by(|first, second| second.gain.total_cmp(&first.gain));
-        if !round.is_last {
+        let earlier = round.belief.hypotheses.iter().map(|hypothesis| hypothesis.earlier.len()).max();
+        if !round.is_last && round.steps.len() + earlier.unwrap_or(0) < EXPLORING_ANSWERS {
             self.look_ahead(committee);
         }
     }

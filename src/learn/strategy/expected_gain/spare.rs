@@ -6,8 +6,9 @@ use crate::claim::dominance::{Ceiling, beaten, openness};
 use crate::learn::round::{Round, rewards};
 use crate::learn::tuning::{LAST_CHANCES, UNSEEN, VISIBLE_SHARE_OF_RANGE};
 use crate::problem::term::Sort;
-use crate::synth::improve::{Candidate, Effort, proofs};
+use crate::synth::improve::{Candidate, Effort};
 use crate::synth::syn_prog::scores_at;
+use crate::synth::tuning::PROOF_WORK;
 
 /// A design that some objective may still prefer to the running best. Each search is dearer than the one before.
 pub fn search(round: &mut Round, carried: &[Candidate]) -> Option<Candidate> {
@@ -17,11 +18,16 @@ pub fn search(round: &mut Round, carried: &[Candidate]) -> Option<Candidate> {
 /// What to propose when no question will follow. A design that dominates the running best comes first, and one that
 /// dominates `chosen` takes its place.
 pub fn closing(round: &mut Round, chosen: Option<Candidate>) -> Result<Option<Candidate>> {
-    let (problem, ranges, solver) = (&*round.improver.problem, &round.improver.ranges, round.solver);
     let mut designs = vec![round.running_best.clone()];
-    designs.extend(chosen.as_ref().map(|candidate| candidate.design(problem)).transpose()?);
+    designs.extend(chosen.as_ref().map(|candidate| candidate.design(&round.improver.problem)).transpose()?);
+    let (improver, solver) = (&*round.improver, round.solver);
     let better = solver.lanes().map(&designs, |design| {
-        proofs::refute(&Ceiling::pareto(problem, ranges, design.metrics()), design, solver)
+        improver.passing(
+            &Ceiling::pareto(&improver.problem, &improver.ranges, design.metrics()),
+            design,
+            0,
+            solver,
+        )
     });
     let mut better = better.into_iter().flatten().map(Candidate::of);
     Ok(better.find(|candidate| !round.has_asked(&candidate.point, &round.running_best.point())).or(chosen))
@@ -47,7 +53,7 @@ fn not_ruled_out(round: &mut Round) -> Option<Candidate> {
     let found = round.improve(std::slice::from_ref(&openness), Effort::Shown).pop();
     found
         .filter(|found| rewards(&openness, [&found.point])[0] > ceiling.tolerance.float())
-        .or_else(|| proofs::refute_with_effort(&ceiling, best, round.solver).map(Candidate::of))
+        .or_else(|| round.improver.passing(&ceiling, best, PROOF_WORK, round.solver).map(Candidate::of))
         .filter(|found| !round.has_asked(&found.point, &best.point()))
 }
 
