@@ -16,7 +16,9 @@ use crate::synth::syn_obj::clia::{Weighed, weigh};
 use crate::synth::syn_obj::constraints::Constraints;
 use crate::synth::syn_obj::sampler::{Particle, Sampler, Trust};
 use crate::synth::syn_obj::space::Space;
-use crate::synth::tuning::{ANSWERS_PER_SPLIT, MOST_ANSWERS_FOR_MAX_SMT, MOST_EXACT_SPLITS, PARTICLES};
+use crate::synth::tuning::{
+    ANSWERS_PER_SPLIT, MOST_ANSWERS_FOR_MAX_SMT, MOST_EXACT_SPLITS, MOSTLY_SHARP, PARTICLES,
+};
 
 /// A value is an outlier this many interquartile ranges from the middle half.
 const OUTLYING: f64 = 20.0;
@@ -107,13 +109,8 @@ fn likeliest(space: Space, preferences: &[Preference], rng: &mut Rng, solver: &S
     let mut sampled = None;
     if preferences.len() > MOST_ANSWERS_FOR_MAX_SMT {
         let constraints = Constraints::new(&space.prior, preferences);
-        let particles = Sampler::new(&constraints).run(
-            Trust::Doubt(crate::synth::tuning::MOSTLY_SHARP),
-            PARTICLES / 2,
-            6,
-            rng,
-            &solver.budget,
-        );
+        let particles =
+            Sampler::new(&constraints).run(Trust::Doubt(MOSTLY_SHARP), PARTICLES / 2, 6, rng, &solver.budget);
         sampled = particles.into_iter().min_by_key(Particle::misses);
     }
     let Some(best) = sampled else { return exactly(space, preferences, rng, solver).0 };

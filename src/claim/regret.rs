@@ -21,7 +21,7 @@ use crate::problem::term::Term;
 
 /// Under a logarithm, the range ends at this share of each metric's largest value, or it would have no end.
 const LOG_FLOOR: f64 = 0.1;
-/// Where the whole front ties, rounding would be all of the range. So at a vertex it counts as at least this share of the
+/// Where every design of the front ties, rounding would be all of the range. So at a vertex it counts as at least this share of the
 /// objective's scale. Between the vertices, that proves the bound for the range plus this share.
 const LEAST_RANGE: f64 = 0.01;
 /// A run has converged if its regret bound is at most this.

@@ -1,5 +1,7 @@
 //! What a run has come to, and the proofs of it. All of it is worked out on a copy of the run.
 
+use std::collections::BTreeMap;
+
 use itertools::Itertools;
 
 use super::regret::{Regret, regret};
@@ -167,8 +169,7 @@ impl Run {
         } else {
             improver.half_spaces(&self.solver)
         };
-        let mut half_spaces: std::collections::BTreeMap<_, _> =
-            all.into_iter().enumerate().filter(is_needed).collect();
+        let mut half_spaces: BTreeMap<_, _> = all.into_iter().enumerate().filter(is_needed).collect();
         improver.add_evidence(half_spaces.values_mut(), &self.solver);
 
         let shown = steps

@@ -2,15 +2,15 @@
 
 // Every strategy
 
-/// Two designs look alike unless some metric differs by this share of its range,
+/// Two designs look alike unless some metric differs by this share of its range.
 pub const VISIBLE_SHARE_OF_RANGE: f64 = 0.002;
-/// and by this share of its value.
+/// That metric must also differ by this share of its value.
 pub const VISIBLE_SHARE_OF_VALUE: f64 = 0.005;
 /// A large constant offset must not hide a metric's whole range.
 pub const MOST_RANGES_IN_A_VALUE: f64 = 20.0;
-/// `more` says that she would like a step of this share of the metric's range,
+/// `more` counts as an answer in favour of a step of this share of the metric's range.
 pub const LEANING_STEP: f64 = 0.02;
-/// and this is the step that is proposed if the strategy has none of its own.
+/// The step that is then proposed, if the strategy has none of its own.
 pub const NUDGE_STEP: f64 = 0.1;
 
 // Voting
@@ -37,17 +37,17 @@ pub const CHAINS: usize = 2;
 pub const UNLIKELY: f64 = 1e-3;
 /// Up to the first of these counts of answers a wider taste has `EARLY_SHARE` of its weight, and from the second all of it.
 pub const WIDENING_ANSWERS: [usize; 2] = [3, 6];
-/// With its whole weight from the start, it would draw the first questions away from where the template's teachers are.
+/// With its full weight from the start, it would draw the first questions away from where the template's teachers are.
 pub const EARLY_SHARE: f64 = 0.05;
 /// How likely it is taken to be, in the first question, that earlier answers no longer hold at all.
 pub const CHANGED_TASTE: f64 = 0.02;
-/// Earlier answers that still hold have soon given all they can, so each of this many new ones
+/// Earlier answers soon have given all they can, so they fade over this many new ones.
 pub const FADING_ANSWERS: usize = 2;
-/// leaves them this share of their weight. With all of it, a changed taste would be followed in tiny steps.
-pub const FADED_SHARE: f64 = 0.015;
+/// Each new answer leaves them this share of their weight. With all of it, a changed taste would be followed in tiny steps.
+pub const FADED_SHARE: f64 = 0.005;
 /// How many objectives that fit the earlier answers are maximized before the first question.
 pub const INFORMED_OBJECTIVES: usize = 6;
-/// A design is in a part of the front that she has not seen if it is this share of a range from all that she has.
+/// A design is in an unseen part of the front if it is this share of a range from every one that was shown.
 pub const UNSEEN: f64 = 0.08;
 /// Objectives that Improve is asked about before each question.
 pub const NEW_OBJECTIVES: usize = 6;
@@ -55,9 +55,9 @@ pub const NEW_OBJECTIVES: usize = 6;
 pub const RIVALS: usize = 2;
 /// Designs that are sought at a time when one of them is to be shown.
 pub const FINALISTS: usize = 2;
-/// Objectives of each wider taste that choose among the known designs,
+/// Objectives of each wider taste that choose among the known designs.
 pub const WIDER_OBJECTIVES: usize = 4;
-/// if it is this likely for each.
+/// A wider taste gets one of those for each such share of the belief.
 pub const SHARE_FOR_AN_OBJECTIVE: f64 = 0.01;
 /// A missed threshold counts as this many ranges of regret, or it would drown all else.
 pub const MOST_REGRET: f64 = 1.0;
@@ -79,7 +79,7 @@ pub const PROJECTED: usize = 48;
 pub const CARRIED: usize = 40;
 /// When only doubt speaks for a question, it must promise this much gain.
 pub const WORTH_DOUBTING: f64 = 0.002;
-/// Designs that Z3 is asked about directly before the run stops early.
+/// Candidates that SynObj is asked about when no particle wants any.
 pub const LAST_CHANCES: usize = 16;
 /// No particle's range counts as less than this share of its scale.
 pub const NARROWEST_SPAN: f64 = 0.02;
