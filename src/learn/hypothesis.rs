@@ -28,7 +28,7 @@ pub struct Hypothesis {
 
 impl Hypothesis {
     /// The template has the first questions to itself, unless their answers speak clearly against it. Likewise earlier
-    /// answers have the first, and then give way to a search for a changed taste, unless the new ones bear them out.
+    /// answers have the first, and then give way to a search for a changed taste.
     pub fn log_weight_after(&self, answers: usize) -> f64 {
         let mut log_weight = self.log_weight;
         if self.taste.as_ref().is_some_and(|taste| !taste.mends_units) {

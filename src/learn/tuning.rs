@@ -44,7 +44,7 @@ pub const CHANGED_TASTE: f64 = 0.02;
 /// Earlier answers soon have given all they can, so they fade over this many new ones.
 pub const FADING_ANSWERS: usize = 2;
 /// Each new answer leaves them this share of their weight. With all of it, a changed taste would be followed in tiny steps.
-pub const FADED_SHARE: f64 = 0.005;
+pub const FADED_SHARE: f64 = 0.002;
 /// How many objectives that fit the earlier answers are maximized before the first question.
 pub const INFORMED_OBJECTIVES: usize = 6;
 /// A design is in an unseen part of the front if it is this share of a range from every one that was shown.

@@ -49,7 +49,7 @@ impl Case {
         let options = LearnOptions {
             seed,
             queries: [0, 1, 2, 3, 10, 10, 10][seed as usize % 7],
-            template: (seed % 3 > 0).then(|| "linear".into()),
+            template: (!seed.is_multiple_of(3)).then(|| "linear".into()),
             strategy: if seed % 5 == 4 { Strategy::NoPrune } else { Strategy::ExpectedGain },
             ..LearnOptions::default()
         };
