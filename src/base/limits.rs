@@ -1,6 +1,8 @@
 //! Sizes past which input is refused. docs/formats.md lists them for users.
 
 pub const FILE_BYTES: u64 = 512 << 20;
+/// In one table.
+pub const CELLS: usize = 20_000_000;
 pub const SKETCH_BYTES: usize = 4 << 20;
 pub const NESTING: usize = 200;
 pub const NODES: usize = 10_000;

@@ -5,6 +5,7 @@ pub mod calls;
 pub mod error;
 pub mod lanes;
 pub mod limits;
+pub mod names;
 pub mod random;
 pub mod rational;
 pub mod table;

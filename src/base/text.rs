@@ -1,5 +1,6 @@
 //! The one way in for text. It undoes encodings and line endings, and points at places in errors.
 
+use std::collections::HashSet;
 use std::io::{Read, Write};
 use std::ops::Range;
 use std::os::unix::fs::PermissionsExt;
@@ -11,19 +12,25 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::error::{Error, Place, Result, nearest};
 use super::limits;
-use super::workbook::sheet_as_csv;
+use super::workbook::read_sheet;
 
 /// Decoded text with `\n` line endings, and the name that errors call it by.
 #[derive(Debug, Clone)]
 pub struct Source {
     pub name: String,
     pub text: String,
+    /// The numbers such as `1.125` that a workbook held as numbers, so that their point is no thousands separator.
+    pub decimals: HashSet<String>,
 }
 
 impl Source {
     pub fn new(name: impl Into<String>, text: &str) -> Self {
         let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-        Self { name: name.into(), text: text.replace("\r\n", "\n").replace('\r', "\n") }
+        let mut text = text.replace("\r\n", "\n");
+        if text.contains('\r') {
+            text = text.replace('\r', "\n");
+        }
+        Self { name: name.into(), text, decimals: HashSet::new() }
     }
 
     /// A workbook's sheet is named as in `plan.xlsx#Links`.
@@ -38,9 +45,9 @@ impl Source {
     }
 
     fn from_workbook(name: &str, bytes: &[u8], sheet: Option<&str>) -> Result<Self> {
-        let text =
-            sheet_as_csv(name, bytes, sheet).map_err(|cause| Error::input(cause).at(Place::whole(name)))?;
-        Ok(Self::new(name, &text.nfc().collect::<String>()))
+        let grid =
+            read_sheet(name, bytes, sheet).map_err(|cause| Error::input(cause).at(Place::whole(name)))?;
+        Ok(Self { name: name.into(), text: grid.text.nfc().collect(), decimals: grid.decimals })
     }
 
     fn bytes(path: &Path) -> Result<Vec<u8>> {

@@ -5,6 +5,7 @@ use serde::Deserialize;
 use super::attributes::Attributes;
 use super::model::{Node, Tunnel};
 use crate::base::limits;
+use crate::base::names::Names;
 
 #[derive(Debug, Default, Deserialize)]
 pub struct Draft {
@@ -89,6 +90,10 @@ impl Demand {
 }
 
 impl Draft {
+    pub fn node_names(&self) -> Names {
+        Names::new("node", self.nodes.iter().map(|node| &node.name))
+    }
+
     /// The file's own demands.
     pub fn take_traffic(&mut self) -> Option<Traffic> {
         let demands = self.flows.take()?;

@@ -50,7 +50,7 @@ pub fn combine(mut parts: Vec<(String, Traffic)>) -> Result<Traffic, String> {
 }
 
 /// Classes are numbered in the order that their names first appear.
-pub fn class_called(name: &str, names: &mut Vec<String>) -> usize {
+fn class_called(name: &str, names: &mut Vec<String>) -> usize {
     names.iter().position(|known| known.eq_ignore_ascii_case(name)).unwrap_or_else(|| {
         names.push(name.to_owned());
         names.len() - 1

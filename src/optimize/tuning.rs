@@ -151,8 +151,6 @@ pub const CHANGE_HEAT: Cooling = Cooling { first: 0.3, last: 0.08 };
 pub const CHANGE_SIZE: f64 = 0.2;
 /// Weights stay below this unless they start above it. Small ones make ties, and so splits, likely.
 pub const SMALL_WEIGHT: f64 = 40.0;
-/// Round weights move in round steps, of at most this fraction of the median weight.
-pub const FINEST_STEPS: u64 = 6;
 /// A fall in the smooth objective of this share of its scale is accepted about a third of the time.
 pub const HEAT: Cooling = Cooling { first: 2.4e-4, last: 8e-6 };
 /// The objective's scale, in sizeable single moves.

@@ -20,6 +20,8 @@ pub struct Reading {
     pub sense: Option<Sense>,
     /// NaN where there is none.
     pub values: Vec<f64>,
+    /// What the values are the indexes of, if they are members of a set.
+    names: Vec<String>,
 }
 
 /// The metrics, and then the `show`s that are few enough to read. The `baseline`, if there is one, is the last design.
@@ -35,13 +37,24 @@ pub fn readings(problem: &Problem, designs: &[&Design], baseline: Option<&Baseli
     let mut readings = Vec::new();
     for (at, metric) in problem.metrics.iter().enumerate() {
         let values = points.iter().map(|point| point[at]).collect();
-        readings.push(Reading { title: metric.title.clone(), sense: Some(metric.sense), values });
+        readings.push(Reading {
+            title: metric.title.clone(),
+            sense: Some(metric.sense),
+            values,
+            names: Vec::new(),
+        });
     }
     for group in problem.shown.groups.iter().filter(|group| group.members.len() <= SMALL_FAMILY) {
         for (at, &cell) in group.members.iter().enumerate() {
             let values =
                 shown.iter().map(|cells| cells[cell].as_ref().map_or(f64::NAN, Rat::float)).collect();
-            readings.push(Reading { title: printable(&problem.title(group, at)), sense: None, values });
+            let names = group.kind.map(|kind| problem.member_names(kind)).unwrap_or_default();
+            readings.push(Reading {
+                title: printable(&problem.title(group, at)),
+                sense: None,
+                values,
+                names,
+            });
         }
     }
     readings
@@ -57,7 +70,11 @@ impl Reading {
     }
 
     pub fn texts(&self) -> Vec<String> {
-        told_apart(&self.values)
+        if self.names.is_empty() {
+            return told_apart(&self.values);
+        }
+        let name = |&index: &f64| self.names.get(index as usize).filter(|_| !index.is_nan());
+        self.values.iter().map(|index| name(index).map_or("none".into(), |name| printable(name))).collect()
     }
 
     /// Whether the design at `first` is better here than the one at `second`. `None` if neither is.

@@ -23,16 +23,16 @@ pub fn discrete_groups(problem: &Problem) -> impl Iterator<Item = &Group> {
     let has_routing = problem.has_routing();
     problem.hole_groups.iter().filter(move |group| match sort_of(problem, group) {
         Sort::Bool => true,
-        Sort::Int => !has_routing || group.over(Kind::Link).is_none(),
+        Sort::Int => !has_routing || group.kind.is_some() || group.over(Kind::Link).is_none(),
         Sort::Real => false,
     })
 }
 
-/// The members of `group` that are not zero in `design`, each with its name.
+/// The members of `group` that are names or are not zero in `design`, each with its name.
 pub fn chosen<'a>(problem: &Problem, group: &Group, design: &'a Design) -> Vec<(String, &'a Rat)> {
     let value = |at: usize| &design.holes()[group.members[at]];
     let mut chosen = Vec::new();
-    for at in (0..group.members.len()).filter(|&at| !value(at).is_zero()) {
+    for at in (0..group.members.len()).filter(|&at| group.kind.is_some() || !value(at).is_zero()) {
         let name = member_name(problem, group, at, |other| value(other) == value(at));
         chosen.extend(name.map(|name| (name, value(at))));
     }
@@ -61,10 +61,16 @@ fn member_name(
     (at < reverse).then(|| format!("{src} <-> {dst}"))
 }
 
-pub fn value_text(sort: Sort, value: &Rat) -> String {
-    match sort {
+/// Writes the values of `group` for a person.
+pub fn value_text(problem: &Problem, group: &Group) -> impl Fn(&Rat) -> String + use<> {
+    let sort = sort_of(problem, group);
+    let names = group.kind.map(|kind| problem.member_names(kind)).unwrap_or_default();
+    move |value| match sort {
         Sort::Bool => if value.is_zero() { "no" } else { "yes" }.into(),
-        Sort::Int => value.to_string(),
+        Sort::Int => match value.to_i64().and_then(|index| names.get(index as usize)) {
+            Some(name) => printable(name),
+            None => value.to_string(),
+        },
         Sort::Real => show(value.float()),
     }
 }
@@ -84,7 +90,7 @@ pub struct Difference {
 pub fn differences(problem: &Problem, designs: &[Vec<Option<Rat>>]) -> Vec<Difference> {
     let mut differences = Vec::new();
     for group in &problem.hole_groups {
-        let sort = sort_of(problem, group);
+        let (sort, text) = (sort_of(problem, group), value_text(problem, group));
         let values = |at: usize| designs.iter().map(|holes| holes[group.members[at]].as_ref()).collect_vec();
         let change = |at: usize| {
             Some((values(at)[0]? - values(at)[1]?).magnitude()).filter(|change| !change.is_zero())
@@ -96,7 +102,7 @@ pub fn differences(problem: &Problem, designs: &[Vec<Option<Rat>>]) -> Vec<Diffe
                 continue;
             };
             let numbers = values(at).iter().map(|value| value.map_or(f64::NAN, Rat::float)).collect_vec();
-            let exact = |value: Option<&Rat>| value.map_or("none".into(), |value| value_text(sort, value));
+            let exact = |value: Option<&Rat>| value.map_or("none".into(), &text);
             let cells = if sort == Sort::Real {
                 told_apart(&numbers)
             } else {

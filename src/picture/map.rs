@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use itertools::Itertools;
 
-use super::decisions::{discrete_groups, sort_of, value_text};
+use super::decisions::{discrete_groups, sort_of};
 use super::html::escape;
 use super::shades::{IDLE, Shade, Shading};
 use super::{labels, layout};
@@ -82,8 +82,7 @@ impl Map {
         let change = |group: &Group, hole: usize| {
             let (in_a, in_b, sort) =
                 (&a.holes()[hole], &b.holes()[hole], sort_of(&self.sketch.problem, group));
-            let number = (sort == Sort::Int)
-                .then(|| format!("{} / {}", value_text(sort, in_a), value_text(sort, in_b)));
+            let number = (sort == Sort::Int).then(|| format!("{in_a} / {in_b}"));
             (in_a != in_b).then_some(Mark { class: if in_a > in_b { "a" } else { "b" }, number })
         };
         let alone = self.svg("difference", changes.as_ref(), change) + &self.legend(legend, differing);
@@ -100,7 +99,7 @@ impl Map {
     }
 
     fn marked(&self, kind: Kind) -> Option<&Group> {
-        discrete_groups(&self.sketch.problem).find(|group| group.over(kind).is_some())
+        discrete_groups(&self.sketch.problem).find(|group| group.kind.is_none() && group.over(kind).is_some())
     }
 
     fn mark(

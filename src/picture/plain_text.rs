@@ -116,10 +116,9 @@ pub fn changes_against(problem: &Problem, design: &Design, baseline: &Baseline) 
 pub fn decisions(problem: &Problem, design: &Design) -> String {
     let mut text = String::new();
     for group in &problem.hole_groups {
-        let sort = sort_of(problem, group);
+        let (sort, written) = (sort_of(problem, group), value_text(problem, group));
         if group.shape.is_empty() {
-            text +=
-                &format!("  {}  {}\n", group.title(), value_text(sort, &design.holes()[group.members[0]]));
+            text += &format!("  {}  {}\n", group.title(), written(&design.holes()[group.members[0]]));
             continue;
         }
         let mut chosen = chosen(problem, group, design);
@@ -133,7 +132,7 @@ pub fn decisions(problem: &Problem, design: &Design) -> String {
                 group.name
             );
         }
-        let cell = |value: &Rat| if sort == Sort::Bool { String::new() } else { value_text(sort, value) };
+        let cell = |value: &Rat| if sort == Sort::Bool { String::new() } else { written(value) };
         let rows: Vec<_> =
             chosen.iter().take(listed).map(|(name, value)| vec![format!("  {name}"), cell(value)]).collect();
         let none = if rows.is_empty() { "  none" } else { "" };

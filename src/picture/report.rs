@@ -183,12 +183,17 @@ impl Pages {
             groups(problem, saved).filter(|(group, _)| !saved.metrics.contains_key(&group.name))
         {
             let whole = Table::new(problem, group, values);
-            let keeps_zeros = group.shape.is_empty() || saved.shown.contains_key(&group.name);
+            let keeps_zeros =
+                group.shape.is_empty() || group.kind.is_some() || saved.shown.contains_key(&group.name);
             let kept: Vec<_> =
                 whole.rows.iter().filter(|(_, value)| keeps_zeros || float(value) != 0.0).collect();
             let mut rows = vec![whole.columns().to_vec()];
             for (keys, value) in kept.iter().take(MOST_ROWS) {
-                let value = if value.is_f64() { show(float(value)) } else { value.to_string() };
+                let value = match value.as_str() {
+                    Some(name) => name.to_owned(),
+                    None if value.is_f64() => show(float(value)),
+                    None => value.to_string(),
+                };
                 rows.push([&keys[..], &[value]].concat());
             }
             let size = if keeps_zeros {

@@ -52,7 +52,12 @@ impl Shading {
     }
 
     fn shown(&self) -> Option<&Group> {
-        self.sketch.problem.shown.groups.iter().find(|group| group.over(Kind::Link).is_some())
+        self.sketch
+            .problem
+            .shown
+            .groups
+            .iter()
+            .find(|group| group.kind.is_none() && group.over(Kind::Link).is_some())
     }
 
     fn values_of(&self, design: &Design) -> Option<Vec<f64>> {
@@ -66,7 +71,10 @@ impl Shading {
             }
             return Some(values);
         }
-        let loads: Vec<f64> = if let Some(weights) = problem.weights(design.holes()) {
+        // Constant weights give every design the same loads, so the sketch's own say more.
+        let weights =
+            problem.weights(design.holes()).filter(|_| problem.has_routing() || self.loads.is_none());
+        let loads: Vec<f64> = if let Some(weights) = weights {
             Ecmp::new(&problem.network, &weights, &Down::default())
                 .loads(None)
                 .iter()

@@ -1,11 +1,13 @@
 //! A compiled problem: holes, assertions and metrics, and the designs that satisfy it.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::eval;
 use super::formula::Formula;
 use super::naming::{Dimension, Element, Group, ItemSet, Kind};
 use super::term::{self, Id, Terms};
+use crate::base::names::tidy;
 use crate::base::rational::{Rat, RatExt};
 use crate::network::Network;
 use crate::network::impact::Impact;
@@ -67,6 +69,8 @@ pub struct Problem {
     pub shown: Shown,
     /// Empty when the sketch needs none.
     pub network: Arc<Network>,
+    /// Those of the first routing over constant weights. Such a routing leaves only constants in the formula.
+    pub given_weights: Option<Vec<u64>>,
 }
 
 /// The sketch's `show`s. Their terms extend the formula's in an arena of their own, which no solver sees.
@@ -186,6 +190,40 @@ impl Problem {
         dimension.name(position, &self.network, &self.sets)
     }
 
+    /// How many members of this kind there are.
+    pub fn size(&self, kind: Kind) -> usize {
+        match kind {
+            Kind::Node => self.network.nodes.len(),
+            Kind::Link => self.network.links.len(),
+            Kind::Flow => self.network.flows.len(),
+            Kind::Tunnel => self.network.tunnels.len(),
+            Kind::Item(set) => self.sets[set].members.len(),
+            Kind::Int => self.network.classes,
+        }
+    }
+
+    /// As `node`, or `member of vendors`.
+    pub fn member_word(&self, kind: Kind) -> String {
+        match kind {
+            Kind::Int => "index".into(),
+            Kind::Item(set) => format!("member of {}", self.sets[set].name),
+            kind => format!("{kind:?}").to_lowercase(),
+        }
+    }
+
+    /// A name for each member that no other has. Of two parallel links, the second is `A -> B #2`.
+    pub fn member_names(&self, kind: Kind) -> Vec<String> {
+        let all = Dimension { kind, is_class: true, indexes: (0..self.size(kind) as i64).collect() };
+        let mut taken = HashSet::new();
+        let mut names = Vec::new();
+        for position in 0..all.indexes.len() {
+            let own = self.member_name(&all, position);
+            let numbered = (2..).map(|copy| format!("{own} #{copy}"));
+            names.extend([own.clone()].into_iter().chain(numbered).find(|name| taken.insert(tidy(name))));
+        }
+        names
+    }
+
     /// Which of its family the member at `at` is: `gold`, or `Denver -> Seattle, monday`.
     pub fn cell_name(&self, group: &Group, at: usize) -> String {
         let names = group
@@ -233,7 +271,9 @@ impl Problem {
 
     /// The weights of the main routing at these hole values.
     pub fn main_weights(&self, holes: &[Rat]) -> Option<Vec<u64>> {
-        let weights = self.routings().first()?.weights;
+        let Some(weights) = self.routings().first().map(|main| main.weights) else {
+            return self.given_weights.clone();
+        };
         let values = eval::evaluate_only(&self.formula.terms, weights, holes, &self.network);
         Some(weights.iter().map(|&weight| eval::weight(values.get(weight))).collect())
     }
@@ -247,8 +287,8 @@ impl Problem {
     /// As [`Self::main_weights`], with a note if others could be meant.
     pub fn weights(&self, holes: &[Rat]) -> Option<Vec<u64>> {
         let routings = self.routings();
-        let main = routings.first()?;
         let is_rival = |other: &Routing| {
+            let main = &routings[0];
             !other.is_given && other.weights != main.weights && (main.derived > 0 || other.derived == 0)
         };
         if routings.iter().any(is_rival) {

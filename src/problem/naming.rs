@@ -43,6 +43,8 @@ pub struct Group {
     pub dimensions: Vec<Dimension>,
     /// Where in that array each member stands, since not every element need be a hole.
     pub cells: Vec<usize>,
+    /// What its values are the indexes of, if they are nodes, links or other members of a set.
+    pub kind: Option<Kind>,
 }
 
 impl Group {

@@ -35,12 +35,20 @@ impl Design {
         self.metrics.get(name).map(floats)
     }
 
-    /// The values of a hole or an array of holes, in index order. True is 1.
+    /// The values of a hole or an array of holes, in index order. True is 1, and a member of a set is its index.
     pub fn hole(&self, name: &str) -> Option<Vec<f64>> {
-        self.holes.get(name).map(floats)
+        if self.members(name).is_none() {
+            return self.holes.get(name).map(floats);
+        }
+        leaves(self.exact.holes.get(name)?).into_iter().map(|index| index.as_str()?.parse().ok()).collect()
     }
 
-    /// The values of a `show`, in index order. One that divides by zero is NaN.
+    /// The names that a hole or a `show` has chosen, in index order, if its values are nodes, links or other members of a set.
+    pub fn members(&self, name: &str) -> Option<Vec<&str>> {
+        leaves(self.holes.get(name).or(self.shown.get(name))?).into_iter().map(Value::as_str).collect()
+    }
+
+    /// The values of a `show`, in index order. One that divides by zero, or is a name, is NaN.
     pub fn shown(&self, name: &str) -> Option<Vec<f64>> {
         self.shown.get(name).map(floats)
     }
@@ -64,7 +72,7 @@ impl Design {
             (Some(value), _) => Value::from(value.float()),
         };
         Self {
-            shown: named(&problem.shown.groups, show),
+            shown: with_names(problem, &problem.shown.groups, named(&problem.shown.groups, show)),
             metrics: plain_metrics(problem, design.metrics()),
             holes: plain_holes(problem, holes),
             exact: ExactDesign {
@@ -86,7 +94,23 @@ pub fn plain_holes(problem: &Problem, holes: &[Rat]) -> Named {
         (Sort::Int, Some(whole)) => Value::from(whole),
         _ => Value::from(holes[at].float()),
     };
-    named(&problem.hole_groups, plain)
+    with_names(problem, &problem.hole_groups, named(&problem.hole_groups, plain))
+}
+
+/// Replaces the indexes of members of sets by their names.
+fn with_names(problem: &Problem, groups: &[Group], mut values: Named) -> Named {
+    fn rename(value: &mut Value, names: &[String]) {
+        match value {
+            Value::Array(items) => items.iter_mut().for_each(|item| rename(item, names)),
+            index => *index = index.as_f64().and_then(|index| names.get(index as usize)).cloned().into(),
+        }
+    }
+    for group in groups {
+        if let Some(kind) = group.kind {
+            rename(&mut values[&group.name], &problem.member_names(kind));
+        }
+    }
+    values
 }
 
 pub fn plain_metrics(problem: &Problem, metrics: &[Rat]) -> Named {

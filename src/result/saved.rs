@@ -33,6 +33,9 @@ struct SketchRecord {
     data: Resolved,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     needs: Vec<String>,
+    /// Whether the members of a routing over constant weights are constants. Earlier releases kept them as terms.
+    #[serde(default)]
+    folds_routings: bool,
 }
 
 /// The keys that hold a sketch and its network.
@@ -56,6 +59,7 @@ impl<'a> Embedded<'a> {
             params: sketch.settings().clone(),
             data: sketch.data().clone(),
             needs: sketch.needs.clone(),
+            folds_routings: !sketch.keeps_routings(),
         };
         let states_weights = sketch.network().map(|network| network.origin.has_weights);
         Self { sketch: record, network: sketch.network(), states_weights }
@@ -117,8 +121,13 @@ fn embedded_sketch(source: &Source, format: &str) -> Result<Option<Sketch>> {
         Ok::<_, Error>(network)
     };
     let network = network.map(parse).transpose()?;
-    let inputs =
-        SketchInputs { network, params: sketch.params, resolved: sketch.data, ..SketchInputs::default() };
+    let inputs = SketchInputs {
+        network,
+        params: sketch.params,
+        resolved: sketch.data,
+        keeps_routings: !sketch.folds_routings,
+        ..SketchInputs::default()
+    };
     let compiled =
         Sketch::compile_with(&format!("{} in {}", sketch.name, source.name), &sketch.text, inputs)?;
     compiled.needing(&sketch.needs).map(Some)

@@ -40,7 +40,7 @@ impl Table {
         &self.columns
     }
 
-    /// Each row's keys and value. True is 1.
+    /// Each row's keys and value. True is 1, and a name is NaN: [`Design::members`] has those.
     pub fn rows(&self) -> impl Iterator<Item = (&[String], f64)> {
         self.rows.iter().map(|(keys, value)| (keys.as_slice(), float(value)))
     }
@@ -48,7 +48,11 @@ impl Table {
     /// As CSV that [`DataTable`](crate::DataTable) reads, and in which a spreadsheet runs nothing.
     pub fn to_csv(&self) -> String {
         let row = |(keys, value): &(Vec<String>, Value)| {
-            let value = if value.is_null() { String::new() } else { value.to_string() };
+            let value = match value {
+                Value::Null => String::new(),
+                Value::String(name) => inert(name),
+                other => other.to_string(),
+            };
             keys.iter().map(|key| inert(key)).chain([value]).collect()
         };
         write_csv(

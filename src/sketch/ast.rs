@@ -2,6 +2,7 @@
 
 use crate::base::error::{Error, Place};
 use crate::base::rational::Rat;
+use crate::problem::term::Sort;
 use crate::problem::{Kind, Sense};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -18,7 +19,11 @@ impl Span {
     }
 
     pub fn fault(self, message: impl Into<String>) -> Fault {
-        Fault { span: self, message: message.into(), option: None, elsewhere: None }
+        Fault { span: self, message: message.into(), option: None, elsewhere: None, is_absence: false }
+    }
+
+    pub fn absence(self, message: impl Into<String>) -> Fault {
+        Fault { is_absence: true, ..self.fault(message) }
     }
 }
 
@@ -31,6 +36,8 @@ pub struct Fault {
     pub option: Option<&'static str>,
     /// The place in a table, if the fault lies there and not in the sketch.
     pub elsewhere: Option<Box<Place>>,
+    /// Whether something was looked for that does not exist. A choice can then avoid it.
+    pub is_absence: bool,
 }
 
 impl Fault {
@@ -79,6 +86,25 @@ impl Type {
             "void" => Self::Void,
             _ => return None,
         })
+    }
+
+    /// The kind of a node, a link or another member of a set.
+    pub fn member_kind(&self) -> Option<Kind> {
+        if let Self::Of(kind) = *self { (kind != Kind::Int).then_some(kind) } else { None }
+    }
+
+    /// Whether a string can stand for a value of this type.
+    pub fn has_names(&self) -> bool {
+        matches!(self, Self::Of(Kind::Node | Kind::Item(_)))
+    }
+
+    /// What a solver takes it for. A member of a set goes by its index.
+    pub fn sort(&self) -> Sort {
+        match self {
+            Self::Real => Sort::Real,
+            Self::Bool => Sort::Bool,
+            _ => Sort::Int,
+        }
     }
 
     pub fn is_number(&self) -> bool {
@@ -149,8 +175,7 @@ pub enum ExprKind {
     Each(Box<Binder>, Option<Box<Expr>>),
     Fold {
         fold: Fold,
-        binder: Box<Binder>,
-        filter: Option<Box<Expr>>,
+        generators: Vec<Generator>,
         body: Box<Expr>,
     },
 }
@@ -196,6 +221,8 @@ pub enum Builtin {
     Log,
     Norm,
     Find(Kind),
+    /// The member that a string names.
+    Called(Kind),
     Ecmp,
     Index,
     Name,
@@ -224,6 +251,7 @@ pub enum Builtin {
     Through,
     Delay,
     Lost,
+    Share,
 }
 
 /// `name in set`; an array's dimension may leave the name out.
@@ -231,6 +259,13 @@ pub enum Builtin {
 pub struct Binder {
     pub name: Option<Name>,
     pub set: Expr,
+}
+
+/// `name in set if filter`, in an aggregate.
+#[derive(Debug, Clone)]
+pub struct Generator {
+    pub binder: Binder,
+    pub filter: Option<Expr>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

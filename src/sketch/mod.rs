@@ -15,6 +15,7 @@ use std::sync::Arc;
 use crate::base::error::{Error, Result, nearest};
 use crate::base::lanes::Lanes;
 use crate::base::limits;
+use crate::base::names::Names;
 use crate::base::text::{Source, built_in_or_file};
 use crate::network::Network;
 use crate::problem::objective::Objective;
@@ -23,7 +24,7 @@ use crate::problem::term::{Id, Term, Terms};
 use crate::problem::{Assertion, Formula, ItemSet, Kind, Problem, Sense, Shown, Statement};
 use ast::{Declaration, Fault, Function, Item, Role, Stmt, Type};
 use check::Checker;
-use data::Data;
+use data::{Data, Declared};
 pub use data::{DataTable, DataValues};
 pub(crate) use data::{Resolved, for_holes};
 pub(crate) use parser::is_name;
@@ -67,6 +68,8 @@ pub struct SketchInputs {
     /// Values for params and members for sets, by name, from a program.
     pub values: BTreeMap<String, DataValues>,
     pub(crate) resolved: Resolved,
+    /// Whether routings over constant weights stay terms, as the certificates of earlier releases number them.
+    pub(crate) keeps_routings: bool,
 }
 
 impl SketchInputs {
@@ -82,6 +85,7 @@ struct Scope {
     source: Source,
     settings: BTreeMap<String, String>,
     data: Resolved,
+    keeps_routings: bool,
     checker: Checker,
     functions: Vec<Function>,
     tables: Option<Tables>,
@@ -171,6 +175,10 @@ impl Sketch {
 
     pub(crate) fn data(&self) -> &Resolved {
         &self.scope.data
+    }
+
+    pub(crate) fn keeps_routings(&self) -> bool {
+        self.scope.keeps_routings
     }
 
     /// The network that it was compiled over.
@@ -302,7 +310,7 @@ fn locate(source: &Source, fault: &Fault) -> Error {
 }
 
 fn compile(source: Source, inputs: SketchInputs) -> Result<Sketch> {
-    let SketchInputs { network, params: settings, data, values, resolved } = inputs;
+    let SketchInputs { network, params: settings, data, values, resolved, keeps_routings } = inputs;
     let network = network.map(Arc::new);
     let mut items = parser::parse_sketch(&source.text).map_err(|fault| locate(&source, &fault))?;
     let checker = Checker::check_sketch(&mut items).map_err(|fault| locate(&source, &fault))?;
@@ -318,20 +326,19 @@ fn compile(source: Source, inputs: SketchInputs) -> Result<Sketch> {
             Item::Show(show) => shows.push(show),
         }
     }
-    check_settings(&source, &statements, &settings)?;
-
-    let given = statements.iter().filter_map(|statement| match statement {
-        Stmt::Declare(declaration) if declaration.role == Role::Param => Some(declaration.name.text.as_str()),
-        Stmt::Set(name, ..) => Some(name.text.as_str()),
-        _ => None,
-    });
-    let given: Vec<&str> = given.collect();
-    if let Some(name) = values.keys().find(|name| !given.contains(&name.as_str())) {
-        return Err(source
-            .error(format!("has no param or set {name:?}{}", nearest(name, given)))
-            .about("data"));
+    let declared = declared(&statements, network.as_deref());
+    let unknown = |name: &str, what: &str, known: &[&[String]]| {
+        let hint = nearest(name, known.iter().copied().flatten().map(String::as_str));
+        source.error(format!("has no {what} {name:?}{hint}"))
+    };
+    let Declared { params, sets, .. } = &declared;
+    if let Some(name) = settings.keys().find(|name| !params.contains(name)) {
+        return Err(unknown(name, "param", &[params]).about("params"));
     }
-    let mut data = Data::new(&data, &given, resolved)?;
+    if let Some(name) = values.keys().find(|name| !params.contains(name) && !sets.contains(name)) {
+        return Err(unknown(name, "param or set", &[params, sets]).about("data"));
+    }
+    let mut data = Data::new(&data, declared, resolved)?;
     data.given = values;
 
     let mut problem = Problem { network: network.clone().unwrap_or_default(), ..Problem::default() };
@@ -343,6 +350,7 @@ fn compile(source: Source, inputs: SketchInputs) -> Result<Sketch> {
         source,
         settings,
         data: Resolved::default(),
+        keeps_routings,
         checker,
         functions,
         tables,
@@ -353,6 +361,7 @@ fn compile(source: Source, inputs: SketchInputs) -> Result<Sketch> {
     unroller.settings.clone_from(&scope.settings);
     unroller.data = data;
     unroller.block(&statements).map_err(|fault| locate(&scope.source, &fault))?;
+    unroller.note_filters();
     let Unroller { mut problem, slots, metric_slots, notes, data, .. } = unroller;
     data.note_unread(&problem.network);
     for note in notes.iter().take(20) {
@@ -368,23 +377,35 @@ fn compile(source: Source, inputs: SketchInputs) -> Result<Sketch> {
     Ok(Sketch { problem: Arc::new(problem), templates, needs: Vec::new(), scope: Arc::new(scope) })
 }
 
-fn check_settings(source: &Source, statements: &[Stmt], settings: &BTreeMap<String, String>) -> Result<()> {
-    let params = statements.iter().filter_map(|statement| match statement {
-        Stmt::Declare(declaration) if declaration.role == Role::Param => Some(declaration.name.text.as_str()),
-        _ => None,
-    });
-    match settings.keys().find(|name| !params.clone().any(|param| param == *name)) {
-        Some(name) => {
-            Err(source.error(format!("has no param {name:?}{}", nearest(name, params))).about("params"))
+fn declared(statements: &[Stmt], network: Option<&Network>) -> Declared {
+    let mut declared = Declared::default();
+    let mut members = Vec::new();
+    for statement in statements {
+        match statement {
+            Stmt::Declare(param) if param.role == Role::Param => {
+                declared.params.push(param.name.text.clone())
+            }
+            Stmt::Set(name, _, listed) => {
+                declared.sets.push(name.text.clone());
+                members.extend(listed.iter().flatten());
+            }
+            _ => {}
         }
-        None => Ok(()),
     }
+    if let Some(network) = network {
+        members.extend(network.nodes.iter().map(|node| &node.name));
+        members.extend(network.class_names.iter().chain(&network.matrices));
+    }
+    Declared { members: Names::new("member", members), ..declared }
 }
 
 impl Scope {
     fn unroller(&self, mode: Mode, problem: Problem, mut slots: Vec<Value>, size: usize) -> Unroller<'_> {
         slots.resize(size, Value::Void);
-        Unroller::new(mode, &self.source, &self.functions, self.tables.as_ref(), problem, slots)
+        let mut unroller =
+            Unroller::new(mode, &self.source, &self.functions, self.tables.as_ref(), problem, slots);
+        unroller.keeps_routings = self.keeps_routings;
+        unroller
     }
 
     /// An unroller over a copy of the design's formula.

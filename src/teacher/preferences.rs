@@ -147,6 +147,7 @@ impl Preferences {
             }
         }
         table.expect_numbers(columns.iter().flatten().copied());
+        columns.iter().flatten().for_each(|&column| table.note_unit(column));
         let answer_column = table.header.cells.iter().position(|cell| cell.eq_ignore_ascii_case("answer"));
         table.note_unused(&columns.iter().flatten().copied().chain(answer_column).collect::<Vec<_>>());
         let values = |&[a, b]: &[usize; 2]| {
@@ -210,8 +211,7 @@ pub fn exact_point(values: &[f64], metrics: usize) -> Result<Vec<Rat>> {
 }
 
 fn value(table: &Table, row: &Row, column: usize) -> Result<Rat> {
-    let (number, unit) = table.number(row, column)?;
-    let value = rational::parse(&number).filter(|value| unit.is_empty() && value.float().abs() <= LARGEST);
+    let value = rational::parse(&table.quantity(row, column)?).filter(|value| value.float().abs() <= LARGEST);
     let (name, cell) = (table.header.cell(column), row.cell(column));
     value.ok_or_else(|| table.error(row, format!("{name} {cell:?} is not a plain number of ordinary size")))
 }

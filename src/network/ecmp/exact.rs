@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeMap, BinaryHeap};
 use std::ops::Add;
 
 use super::down::Down;
@@ -150,6 +150,22 @@ impl<'a> Ecmp<'a> {
             }
             loads
         })
+    }
+
+    /// The links that carry any of the traffic from `from` to `to`, each with its share of it.
+    pub fn shares(&self, from: usize, to: usize) -> BTreeMap<usize, Rat> {
+        let mut shares = BTreeMap::new();
+        // The farthest router has all its traffic.
+        let mut waiting = BTreeMap::from([((self.distance(from, to), from), Rat::ONE)]);
+        while let Some(((_, node), arrived)) = waiting.pop_last() {
+            let hops: Vec<usize> = self.next_hops(node, to).collect();
+            for &link in &hops {
+                let (share, next) = (&arrived / Rat::from(hops.len()), self.network.links[link].dst);
+                *waiting.entry((self.distance(next, to), next)).or_default() += &share;
+                shares.insert(link, share);
+            }
+        }
+        shares
     }
 
     /// Whether some of `flow`'s traffic passes `node`.

@@ -3,7 +3,6 @@
 
 use itertools::Itertools;
 
-use super::names::Names;
 use super::units::Measure;
 use crate::base::error::Result;
 use crate::base::limits;
@@ -14,13 +13,10 @@ use crate::network::matrices;
 
 /// `None` unless every cell is a number.
 pub fn read(source: &Source, topology: &Draft, hosts: Option<&Source>) -> Result<Option<Traffic>> {
-    let rows = bare_rows(source);
     let plain = |cell: &str| cell.replace(',', ".");
-    if rows.is_empty()
-        || !rows.iter().flat_map(|row| &row.cells).all(|cell| plain(cell).parse::<f64>().is_ok())
-    {
-        return Ok(None);
-    }
+    let is_numbers = |row: &Row| row.cells.iter().all(|cell| plain(cell).parse::<f64>().is_ok());
+    let rows: Option<Vec<Row>> = bare_rows(source)?.map(|row| Some(row).filter(is_numbers)).collect();
+    let Some(rows) = rows.filter(|rows| !rows.is_empty()) else { return Ok(None) };
     let order = order(topology, hosts)?;
     let size = order.len();
     let is_square = rows.len() == size && rows[0].cells.len() == size;
@@ -44,7 +40,8 @@ pub fn read(source: &Source, topology: &Draft, hosts: Option<&Source>) -> Result
     }
     let mut parts = Vec::new();
     for (number, matrix) in rows.chunks(if is_square { size } else { 1 }).enumerate() {
-        let cells = matrix.iter().flat_map(|Row { line, cells }| cells.iter().map(move |cell| (*line, cell)));
+        let cells =
+            matrix.iter().flat_map(|Row { line, cells, .. }| cells.iter().map(move |cell| (*line, cell)));
         let mut traffic = Traffic::default();
         for ((&src, &dst), (line, cell)) in itertools::iproduct!(&order, &order).zip(cells) {
             if cell.rsplit_once(',').is_some_and(|(_, digits)| digits.len() == 3) {
@@ -67,7 +64,7 @@ pub fn read(source: &Source, topology: &Draft, hosts: Option<&Source>) -> Result
 /// differ only in a number they go by that, since a list of links has its nodes in no order.
 fn order(topology: &Draft, hosts: Option<&Source>) -> Result<Vec<usize>> {
     if let Some(hosts) = hosts {
-        let names = Names::new(&topology.nodes);
+        let names = topology.node_names();
         let lines = (1..).zip(hosts.text.lines().map(str::trim)).filter(|(_, name)| !name.is_empty());
         let order: Vec<usize> = lines
             .map(|(line, name)| names.find(name).map_err(|cause| hosts.error_on(line, cause)))

@@ -2,7 +2,7 @@
 
 use super::units::{Measure, SOURCE, TARGET};
 use crate::base::error::Result;
-use crate::base::table::{Row, Table, fold};
+use crate::base::table::{Number, Row, Table, fold};
 use crate::network::attributes::Attributes;
 
 /// Whether a row is a header with a source and a target.
@@ -44,9 +44,12 @@ impl Column {
 
     pub fn value(&self, table: &Table, row: &Row) -> Result<Option<f64>> {
         let Some(index) = self.index.filter(|_| self.text(row).is_some()) else { return Ok(None) };
-        let (number, unit) = table.number(row, index)?;
+        let Number { plain, currency, unit } = table.number(row, index)?;
+        if !currency.is_empty() {
+            return Err(table.error(row, format!("{} {:?} is a sum of money", self.name, row.cell(index))));
+        }
         let unit = if unit.is_empty() { &self.unit } else { unit };
-        self.measure.value(self.name, &number, unit).map(Some).map_err(|cause| table.error(row, cause))
+        self.measure.value(self.name, &plain, unit).map(Some).map_err(|cause| table.error(row, cause))
     }
 
     pub fn note_mixed_units(&self, table: &Table) {

@@ -1,21 +1,22 @@
 //! Demand lists and demand matrices in CSV or TSV.
 
-use indexmap::IndexMap;
-
 use super::columns::{self, Column, has_ends};
-use super::names::Names;
 use super::units::{self, Measure};
 use crate::base::error::Result;
 use crate::base::limits;
-use crate::base::table::{Row, Table};
+use crate::base::names::Names;
+use crate::base::table::{Row, Table, fold};
 use crate::base::text::Source;
 use crate::network::draft::{Demand, Traffic, check_class};
-use crate::network::matrices::{self, class_called};
+use crate::network::matrices;
 
 const MATRIX: &[&str] = &["matrix", "time", "timestamp"];
 
 pub fn read(source: &Source, names: &Names) -> Result<Traffic> {
-    if let Some(table) = Table::find(source, has_ends)? {
+    // A matrix may have the words From and To above it, but no third.
+    let is_list =
+        |cells: &[String]| has_ends(cells) && cells.iter().any(|cell| !cell.is_empty() && !is_end(cell));
+    if let Some(table) = Table::find(source, is_list)? {
         return read_list(source, table, names);
     }
     // One misspelt name must not hide the header, or the error could not point at it.
@@ -29,7 +30,10 @@ pub fn read(source: &Source, names: &Names) -> Result<Traffic> {
             table.expect_numbers(1..table.header.cells.len());
             Ok(Traffic { demands: read_matrix(&table, names)?, ..Traffic::default() })
         }
-        None => Err(source.error(format!("not a demand file; expected REPETITA, SNDlib, {expected}"))),
+        None => match Table::find(source, has_ends)? {
+            Some(table) => read_list(source, table, names),
+            None => Err(source.error(format!("not a demand file; expected REPETITA, SNDlib, {expected}"))),
+        },
     }
 }
 
@@ -48,18 +52,23 @@ fn read_list(source: &Source, mut table: Table, names: &Names) -> Result<Traffic
     let are_classes_named =
         table.rows.iter().filter_map(|row| class.text(row)).any(|text| text.contains(char::is_alphabetic));
 
-    let mut class_names = Vec::new();
-    let mut by_matrix: IndexMap<&str, Traffic> = IndexMap::new();
+    let (mut class_names, mut matrix_names) = (Names::none("class"), Names::none("matrix"));
+    let mut by_matrix: Vec<Traffic> = Vec::new();
     for row in &table.rows {
         let failed = |cause| table.error(row, cause);
-        let node = |column: &Column| names.find(column.text(row).unwrap_or("")).map_err(failed);
+        let [src, dst] = [&src, &dst].map(|column| names.find(column.text(row).unwrap_or("")));
+        if (src.is_err() || dst.is_err()) && table.skips_total(row) {
+            continue;
+        }
         let mut flow = Demand::new(
-            node(&src)?,
-            node(&dst)?,
+            src.map_err(failed)?,
+            dst.map_err(failed)?,
             demand.value(&table, row)?.ok_or_else(|| failed("the demand is empty".into()))?,
         );
         let number = match class.text(row) {
-            Some(name) if are_classes_named => Some(class_called(name, &mut class_names) as f64),
+            Some(name) if are_classes_named => {
+                Some(class_names.get(name).map_or_else(|| class_names.add(name), Ok).map_err(failed)? as f64)
+            }
             None if are_classes_named => return Err(failed("the class is empty".into())),
             _ => class.value(&table, row)?,
         };
@@ -69,27 +78,34 @@ fn read_list(source: &Source, mut table: Table, names: &Names) -> Result<Traffic
             None if matrix.index.is_some() => return Err(failed("this row names no matrix or time".into())),
             name => name.unwrap_or(""),
         };
-        by_matrix.entry(name).or_default().demands.push(flow);
+        let at = matrix_names.add(name).map_err(failed)?;
+        by_matrix.resize_with(by_matrix.len().max(at + 1), Traffic::default);
+        by_matrix[at].demands.push(flow);
         if by_matrix.len() > limits::MATRICES {
             return Err(failed(format!("this is past the limit of {} matrices", limits::MATRICES)));
         }
     }
-    let parts = by_matrix.into_iter().map(|(name, part)| (name.to_owned(), part)).collect();
+    class_names.note_slips(&source.name);
+    let parts = matrix_names.iter().map(String::from).zip(by_matrix).collect();
     let extra_columns =
         others.iter().map(|&at| (source.name.clone(), table.header.cell(at).to_owned())).collect();
     Ok(Traffic {
-        class_names,
+        class_names: class_names.iter().map(String::from).collect(),
         extra_columns,
         ..matrices::combine(parts).map_err(|cause| source.error(cause))?
     })
 }
 
-/// Rows are sources. An empty cell, a dash, or a zero on the diagonal is no flow.
+/// An empty cell, a dash, or a zero on the diagonal is no flow.
 fn read_matrix(table: &Table, names: &Names) -> Result<Vec<Demand>> {
     let node =
         |row: &Row, column: usize| names.find(row.cell(column)).map_err(|cause| table.error(row, cause));
-    let destinations: Vec<usize> =
-        (1..table.header.cells.len()).map(|column| node(&table.header, column)).collect::<Result<_>>()?;
+    let mut width = table.header.cells.len();
+    if names.get(table.header.cell(width - 1)).is_none() && table.is_total_column(width - 1) {
+        width -= 1;
+        log::warn!("{}: skipped the last column, which sums or averages the others", table.name());
+    }
+    let top: Vec<usize> = (1..width).map(|column| node(&table.header, column)).collect::<Result<_>>()?;
     let corner = table.header.cell(0);
     if corner.parse::<f64>().is_ok() {
         return Err(table.error(
@@ -99,10 +115,18 @@ fn read_matrix(table: &Table, names: &Names) -> Result<Vec<Demand>> {
     }
     let mut words = corner.split(|c: char| c.is_whitespace() || "()[]_,:".contains(c));
     let unit = words.find(|word| word.len() > 2 && Measure::Rate.factor(word).is_some()).unwrap_or("");
+    let is_turned = are_rows_targets(table);
+    if is_turned {
+        log::warn!("{}: its rows are read as targets and its columns as sources, as it says", table.name());
+    }
     let mut demands = Vec::new();
     for row in &table.rows {
-        let src = node(row, 0)?;
-        for (column, &dst) in (1..).zip(&destinations).filter(|(column, _)| row.cell(*column) != "-") {
+        if names.get(row.cell(0)).is_none() && table.skips_total(row) {
+            continue;
+        }
+        let left = node(row, 0)?;
+        for (column, &top) in (1..).zip(&top).filter(|(column, _)| row.cell(*column) != "-") {
+            let (src, dst) = if is_turned { (top, left) } else { (left, top) };
             let demand = Column::at(column, "demand", Measure::Rate, unit.to_owned()).value(table, row)?;
             demands.extend(
                 demand
@@ -112,4 +136,30 @@ fn read_matrix(table: &Table, names: &Names) -> Result<Vec<Demand>> {
         }
     }
     Ok(demands)
+}
+
+fn is_end(cell: &str) -> bool {
+    [units::SOURCE, units::TARGET].concat().contains(&fold(cell).as_str())
+}
+
+/// Rows are sources, unless the corner or a banner above the header says otherwise.
+fn are_rows_targets(table: &Table) -> bool {
+    // In `to \ from` the first word is for the rows, and in `To →` none is.
+    let names_target = |cell: &str| {
+        let word = cell.split(|c: char| !c.is_alphabetic()).find(|word| is_end(word))?;
+        Some(
+            units::TARGET.contains(&fold(word).as_str())
+                != cell.trim_start_matches(word).trim_start().eq("→"),
+        )
+    };
+    let banner = table.titles.last();
+    let whole = |cell: &str| names_target(cell).filter(|_| is_end(cell));
+    let above_columns = banner.and_then(|row| row.cells.iter().skip(1).find_map(|cell| whole(cell)));
+    let above_rows = banner.filter(|_| above_columns.is_some()).and_then(|row| whole(row.cell(0)));
+    let corner = table.header.cell(0);
+    // In "Traffic to each site" the word is no label.
+    let is_label =
+        corner.split_whitespace().filter(|word| word.chars().all(char::is_alphabetic)).count() <= 2;
+    let in_corner = names_target(corner).filter(|_| is_label);
+    in_corner.or(above_rows).or(above_columns.map(|is_target| !is_target)).unwrap_or(false)
 }

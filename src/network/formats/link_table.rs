@@ -1,12 +1,9 @@
 //! Link lists in CSV or TSV. A row is a two-way link unless its opposite is listed too.
 
-use std::collections::HashMap;
-
-use unicode_normalization::UnicodeNormalization;
-
 use super::columns::{self, Column, has_ends};
 use super::units::{self, Measure};
 use crate::base::error::Result;
+use crate::base::names::Names;
 use crate::base::table::{Table, fold};
 use crate::base::text::Source;
 use crate::network::draft::{Draft, Edge};
@@ -18,7 +15,8 @@ pub fn read(source: &Source, latency_unit: Option<&str>) -> Result<Option<Draft>
     let dst = Column::find(&table, units::TARGET, Measure::Plain)?;
     let capacity = Column::find(&table, units::CAPACITY, Measure::Rate)?;
     let mut latency = Column::find(&table, units::LATENCY, Measure::Time)?;
-    let weight = Column::find(&table, units::WEIGHT, Measure::Plain)?;
+    let mut weight = Column::find(&table, units::WEIGHT, Measure::Plain)?;
+    weight.index = weight.index.filter(|&at| table.currency(at).is_empty());
     let interface = Column::find(&table, units::INTERFACE, Measure::Plain)?;
     let far_interface = Column::find(&table, units::FAR_INTERFACE, Measure::Plain)?;
     if latency.unit.is_empty() {
@@ -34,28 +32,18 @@ pub fn read(source: &Source, latency_unit: Option<&str>) -> Result<Option<Draft>
     };
     // A column called cost is today's IGP cost, but it may be a price as well.
     others.extend(weight.index.filter(|&at| fold(table.header.cell(at)) != "weight"));
-    let mut indexes: HashMap<String, (usize, &str)> = HashMap::new();
+    let mut names = Names::none("node");
     let mut edges = Vec::new();
     for row in &table.rows {
-        let mut ends = [0; 2];
-        for (end, column) in ends.iter_mut().zip([&src, &dst]) {
-            let name =
-                column.text(row).ok_or_else(|| table.error(row, "a link needs a source and a target"))?;
-            let (index, spelling) = *indexes.entry(name.to_lowercase()).or_insert((draft.nodes.len(), name));
-            if spelling != name {
-                return Err(table.error(
-                    row,
-                    format!("{name:?} differs from {spelling:?} only in letter case; spell a node one way"),
-                ));
-            }
-            if index == draft.nodes.len() {
-                draft.nodes.push(Node::named(name));
-            }
-            *end = index;
-        }
+        let ends = match [&src, &dst].map(|column| column.text(row)) {
+            [Some(src), Some(dst)] => [src, dst],
+            _ if table.skips_total(row) => continue,
+            _ => return Err(table.error(row, "a link needs a source and a target")),
+        };
+        let [src, dst] = ends.map(|name| names.add(name).map_err(|cause| table.error(row, cause)));
         edges.push(Edge {
-            src: ends[0],
-            dst: ends[1],
+            src: src?,
+            dst: dst?,
             capacity: capacity.value(&table, row)?,
             latency: latency.value(&table, row)?,
             weight: weight.value(&table, row)?,
@@ -65,19 +53,8 @@ pub fn read(source: &Source, latency_unit: Option<&str>) -> Result<Option<Draft>
         });
     }
     capacity.note_mixed_units(&table);
-    note_similar_names(&draft.nodes, source);
+    names.note_slips(&source.name);
+    draft.nodes = names.iter().map(Node::named).collect();
     draft.add_listed(edges, &source.name);
     Ok(Some(draft))
-}
-
-/// A link list declares no nodes, so a slip in a name makes a new one.
-fn note_similar_names(nodes: &[Node], source: &Source) {
-    let mut seen = HashMap::new();
-    let similar = nodes.iter().find_map(|node| {
-        let plain: String = node.name.nfkc().collect();
-        seen.insert(plain.trim_end_matches(['.', ',', ';']).to_lowercase(), &node.name).zip(Some(&node.name))
-    });
-    if let Some((first, second)) = similar {
-        log::warn!("{}: {first:?} and {second:?} look alike, and were read as two nodes", source.name);
-    }
 }

@@ -9,7 +9,6 @@ mod gml;
 mod graph;
 mod graphml;
 mod link_table;
-mod names;
 mod node_link;
 pub mod ospf;
 mod repetita;
@@ -28,9 +27,9 @@ use super::model::VERSION;
 use super::options::NetworkOptions;
 use crate::base::error::Result;
 use crate::base::limits;
+use crate::base::names::Names;
 use crate::base::text::Source;
 use graph::{GraphBuilder, Located};
-use names::Names;
 
 /// The keys of the project's own format, at its top and in its links.
 const OWN_KEYS: &str = "version credit nodes links flows tunnels classes class_names matrices src dst capacity latency weight interface attributes";
@@ -56,7 +55,7 @@ pub fn read_topology(source: &Source, options: &NetworkOptions) -> Result<Draft>
 
 /// `hosts` lists the nodes that the rows of a matrix with no header stand for.
 pub fn read_demands(source: &Source, topology: &Draft, hosts: Option<&Source>) -> Result<Traffic> {
-    let names = Names::new(&topology.nodes);
+    let names = topology.node_names();
     let traffic = if first_word(source) == "DEMANDS" && !sndlib::is_sndlib(source) {
         Traffic { demands: repetita::read_demands(source, topology.nodes.len())?, ..Traffic::default() }
     } else if let Some(draft) = read_structured(source, None)? {

@@ -1,7 +1,7 @@
 //! The names and units that the graph formats and the tables share.
 
 use crate::base::rational::{self, Rat, RatExt, power_of_ten};
-use crate::base::table::{fold, split_unit};
+use crate::base::table::{fold, is_currency_sign, split_unit};
 use crate::network::draft::check_quantity;
 
 pub const SOURCE: &[&str] =
@@ -90,6 +90,9 @@ impl Measure {
         let end = (1..=header.len().min(60))
             .find(|&end| header.get(..end).is_some_and(|start| fold(start) == name))?;
         let rest = &header[end..];
+        if rest.contains(|c| c == '%' || is_currency_sign(c)) {
+            return None;
+        }
         // One letter straight after a name is a plural, not seconds.
         let after_plural =
             rest.strip_prefix(['s', 'S']).filter(|rest| !rest.starts_with(char::is_alphanumeric));

@@ -46,8 +46,6 @@ pub struct Annealer<'a> {
     pub(super) values: Vec<f64>,
     /// Whether it keeps near today's weights, by a price on changes that falls with the heat.
     pub minds_changes: bool,
-    /// The least change of a weight.
-    unit: f64,
     softness: f64,
     /// Each routing's place when they are ranked by how much their loads count. A move meets the first ones first.
     ranks: Vec<usize>,
@@ -68,7 +66,6 @@ impl<'a> Annealer<'a> {
             routers: Routers::new(&goal.problem.network, &evaluator),
             values: Vec::new(),
             minds_changes: false,
-            unit: 1.0,
             softness: SOFTNESS.first,
             ranks: (0..evaluator.routings.len()).collect(),
             settled: Values::default(),
@@ -212,8 +209,7 @@ impl<'a> Annealer<'a> {
     ) -> (Vec<f64>, Score) {
         let mut best = (start.to_vec(), self.score(start));
         let movable = self.movable();
-        self.unit = self.free_weights.unit(start);
-        let largest = (self.largest_weight(start, 1.5) / self.unit).floor() * self.unit;
+        let largest = self.largest_weight(start, 1.5).floor();
         let first = self.work();
         let time = budget.remaining();
         let mut heat = 0.0;
@@ -332,12 +328,11 @@ impl<'a> Annealer<'a> {
             .live
             .first()
             .and_then(|live| live.break_even(link, *live.destinations().choose(rng)?));
-        let step = sign * self.unit;
         let change = match tie {
-            Some(tie) if choice < 0.5 => tie as f64 + if tie == 0 || choice < 0.2 { step } else { 0.0 },
-            _ => step * (exponential(rng) * (1.0 + value / self.unit / 8.0)).ceil(),
+            Some(tie) if choice < 0.5 => tie as f64 + if tie == 0 || choice < 0.2 { sign } else { 0.0 },
+            _ => sign * (exponential(rng) * (1.0 + value / 8.0)).ceil(),
         };
-        self.set_weight(group, (value + change).max(self.unit).min(largest.max(group.low)), rng);
+        self.set_weight(group, (value + change).max(1.0).min(largest.max(group.low)), rng);
         // Taking one change back while making another keeps within a limit on changes.
         if self.conditions > 0 && rng.random::<f64>() < 0.25 {
             self.take_back(0.0, rng);

@@ -1,11 +1,9 @@
 //! A routed goal's holes as a local search turns them: pinned ones set, equal ones tied together.
 
-use itertools::Itertools;
-
 use crate::base::rational::{Rat, RatExt, rounded};
 use crate::network::Network;
 use crate::optimize::goal::Goal;
-use crate::optimize::tuning::{ASYMMETRY, FINEST_STEPS, TODAYS_SCALE};
+use crate::optimize::tuning::{ASYMMETRY, TODAYS_SCALE};
 use crate::problem::Hole;
 use crate::problem::term::{Id, Sort, Term};
 
@@ -133,13 +131,6 @@ impl FreeWeights {
     pub fn is_on_scale(&self, values: &[f64]) -> bool {
         let mut weights = self.groups.iter().filter(|group| !group.links.is_empty());
         weights.all(|group| self.largest.is_none_or(|largest| group.get(values) <= largest.max(group.today)))
-    }
-
-    /// The step in which to move the weights of `values`. Where all are round, round steps keep ties likely.
-    pub fn unit(&self, values: &[f64]) -> f64 {
-        let weights: Vec<u64> = self.weights().map(|index| values[index] as u64).sorted().collect();
-        let coarsest = weights.get(weights.len() / 2).map_or(1, |median| (median / FINEST_STEPS).min(1000));
-        (1..=coarsest).rev().find(|unit| weights.iter().all(|weight| weight % unit == 0)).unwrap_or(1) as f64
     }
 
     /// What an operator minds about `values`, in changes. With `size`, a large change counts for a little more.

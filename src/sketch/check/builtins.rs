@@ -98,6 +98,10 @@ impl Checker {
             (Builtin::Through, nodes @ [_, _, _]) | (Builtin::Delay, nodes @ [_, _]) => {
                 nodes.iter_mut().try_for_each(|node| self.node(node))?
             }
+            (Builtin::Share, [src, dst, link]) => {
+                self.node(src).and_then(|()| self.node(dst))?;
+                self.expect(link, &parameters[1])?
+            }
             (_, rest) => self.arguments(name, rest, parameters)?,
         }
         Ok((*builtin, result.clone()))

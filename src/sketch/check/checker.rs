@@ -186,12 +186,14 @@ impl Checker {
         &mut self,
         Declaration { role, ty, name, dimensions, value, .. }: &mut Declaration,
     ) -> Checked<()> {
-        let has_zero = ty.is_number() || *ty == Type::Bool;
-        if *ty == Type::Void || (value.is_none() && !has_zero) {
-            return Err(name.span.fault(format!("`{}` needs a value", name.text)));
+        if *role == Role::Param && !is_plain(ty) {
+            return Err(name
+                .span
+                .fault("a param is a number, a bool or a member of a set, or an array of them"));
         }
-        if *role == Role::Param && !has_zero {
-            return Err(name.span.fault("a param is an int, a real or a bool, or an array of them"));
+        let needs_no_value = ty.is_number() || *ty == Type::Bool || *role == Role::Param;
+        if *ty == Type::Void || (value.is_none() && !needs_no_value) {
+            return Err(name.span.fault(format!("`{}` needs a value", name.text)));
         }
         let kinds = self.scoped(|checker| {
             // Every set is checked before any name is bound, which keeps arrays rectangular.
@@ -201,9 +203,11 @@ impl Checker {
                 binder.name.iter_mut().try_for_each(|name| checker.declare(name, Type::Of(*kind), false))?;
             }
             if let (Role::Show, Some(value)) = (*role, &value)
-                && checker.expression(&mut value.clone()).is_ok_and(|found| found == Type::Bool)
+                && let Ok(found) = checker.expression(&mut value.clone())
+                && is_plain(&found)
+                && !found.is_number()
             {
-                *ty = Type::Bool;
+                *ty = found;
             }
             value.iter_mut().try_for_each(|value| checker.initializer(value, ty, kinds.len()))?;
             Ok(kinds)
@@ -219,6 +223,11 @@ impl Checker {
             }
             ExprKind::List(items) => {
                 items.iter_mut().try_for_each(|item| self.initializer(item, ty, dimensions - 1))
+            }
+            ExprKind::Text(_) if ty.has_names() => {
+                let kind = ty.member_kind().expect("only members have names");
+                value.kind = ExprKind::Builtin(Builtin::Called(kind), vec![value.clone()]);
+                Ok(())
             }
             _ => {
                 give_holes_type(value, ty);
@@ -241,12 +250,15 @@ impl Checker {
     }
 }
 
+/// Whether a hole, a param or a `show` can have this type.
+fn is_plain(ty: &Type) -> bool {
+    matches!(ty, Type::Real | Type::Bool | Type::Of(_))
+}
+
 /// A hole that is a declaration's whole value takes the declared type.
 fn give_holes_type(value: &mut Expr, declared: &Type) {
     match &mut value.kind {
-        ExprKind::Hole { ty, .. } if declared.is_number() || *declared == Type::Bool => {
-            *ty = declared.clone()
-        }
+        ExprKind::Hole { ty, .. } if is_plain(declared) => *ty = declared.clone(),
         ExprKind::Conditional(_, then, otherwise) => {
             [then, otherwise].into_iter().for_each(|case| give_holes_type(case, declared))
         }

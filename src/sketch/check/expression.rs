@@ -33,8 +33,8 @@ impl Checker {
                 expression.kind = ExprKind::Builtin(builtin, vec![]);
                 Ok(ty)
             }
-            ExprKind::Hole { ty: Type::Bool, has_range: true, .. } => {
-                Err(span.fault("a bool hole has no range; write `??`"))
+            ExprKind::Hole { ty, has_range: true, .. } if !ty.is_number() => {
+                Err(span.fault(format!("{ty} hole has no range; write `??`")))
             }
             ExprKind::Hole { ty, lower, upper, .. } => {
                 lower.iter_mut().chain(upper).try_for_each(|end| self.expect(end, &Type::Real))?;
@@ -64,9 +64,11 @@ impl Checker {
                 let ty = self.expression(array)?;
                 self.element(ty, array.span, indexes)
             }
-            ExprKind::Fold { fold, binder, filter, body } => self.scoped(|checker| {
-                checker.binder(binder)?;
-                filter.iter_mut().try_for_each(|filter| checker.expect(filter, &Type::Bool))?;
+            ExprKind::Fold { fold, generators, body } => self.scoped(|checker| {
+                for Generator { binder, filter } in generators {
+                    checker.binder(binder)?;
+                    filter.iter_mut().try_for_each(|filter| checker.expect(filter, &Type::Bool))?;
+                }
                 match fold {
                     Fold::All | Fold::Any => checker.expect(body, &Type::Bool).map(|()| Type::Bool),
                     Fold::Sum | Fold::Min | Fold::Max => checker.number(body),
@@ -180,6 +182,9 @@ fn binary(
             _ => both(Type::Real).map(|()| Type::Bool),
         },
         Operator::Equal | Operator::Unequal => match common(left, right) {
+            None if [left, right].contains(&&Type::Text) && (left.has_names() || right.has_names()) => {
+                Ok(Type::Bool)
+            }
             None | Some(Type::Routing | Type::Path) => {
                 Err(at.fault(format!("cannot compare {left} with {right}")))
             }

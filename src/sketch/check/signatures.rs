@@ -82,6 +82,7 @@ pub fn members(ty: &Type) -> Vec<Signature> {
             ("follows", Builtin::Follows, &[Type::Path], Type::Bool),
             ("prefers", Builtin::Prefers, &[Type::Path, Type::Path], Type::Bool),
             ("through", Builtin::Through, &[Type::Of(Flow), Type::Of(Node)], Type::Bool),
+            ("share", Builtin::Share, &[Type::Of(Flow), Type::Of(Link)], Type::Real),
             ("delay", Builtin::Delay, &[Type::Of(Flow)], Type::Real),
         ],
         Type::Path => vec![src, dst, field("links", Builtin::Links, Type::Set(Link)), latency],

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::from_table::read_column;
 use super::from_values::DataValues;
-use super::param::Param;
+use super::param::{Domain, Param};
 use crate::base::error::{Error, Result, nearest};
 use crate::base::rational::Rat;
 use crate::base::table::{Table, is_called};
@@ -32,7 +32,10 @@ pub fn holes_in_table(problem: &Problem, source: &Source) -> Result<HoleValues> 
         );
     };
     let columns: Vec<usize> = table.header.cells.iter().positions(names_a_hole).collect();
-    table.expect_numbers(columns.iter().copied());
+    let holds_names =
+        |header: &str| groups.iter().any(|group| group.kind.is_some() && is_called(header, &group.name));
+    let numbers = columns.iter().copied().filter(|&at| !holds_names(table.header.cell(at))).collect_vec();
+    table.expect_numbers(numbers);
     let (mut found, mut read) = (Vec::new(), HashSet::new());
     // Values stand after their keys, and a key column may have the name of another hole.
     for &column in columns.iter().rev() {
@@ -41,7 +44,7 @@ pub fn holes_in_table(problem: &Problem, source: &Source) -> Result<HoleValues> 
         let group = exact.or_else(|| groups.iter().find(|group| is_called(header, &group.name)));
         if let Some(group) = group.filter(|_| !read.contains(&column)) {
             let fill =
-                |param: &Param, values: &mut [_]| read_column(&table, param, values, &mut read).map(drop);
+                |param: &Param, values: &mut [_]| read_column(&table, column, param, values, &mut read);
             found.extend(read_group(problem, group, !group.dimensions.is_empty(), fill)?);
         }
     }
@@ -78,7 +81,8 @@ fn read_group(
         (group.shape.iter().map(numbered).collect(), (0..group.members.len()).collect())
     };
     let sort = problem.formula.holes[group.members[0]].sort;
-    let param = Param { name: &group.name, sort, dimensions: &dimensions, has_default: false, problem };
+    let domain = Domain::new(sort, group.kind, problem);
+    let param = Param { name: &group.name, domain, dimensions: &dimensions, has_default: false, problem };
     let mut values = vec![None; param.size()];
     fill(&param, &mut values)?;
     Ok(group

@@ -57,11 +57,12 @@ pub fn read(param: &Param, values: &mut [Option<Rat>]) -> Result<Option<String>>
             return Err(failed(cause));
         }
         for (cell, value) in values[position * length..].iter_mut().zip(listed) {
-            *cell = Some(
-                param
-                    .parse(&value.as_str().map_or_else(|| value.to_string(), String::from))
-                    .map_err(failed)?,
-            );
+            let text = match value {
+                Value::String(text) => text,
+                // A name such as 7 is kept as 7.0.
+                other => other.to_string().trim_end_matches(".0").to_owned(),
+            };
+            *cell = Some(param.parse(&text).map_err(failed)?);
         }
     }
     Ok(is_given.then(|| file.clone()))

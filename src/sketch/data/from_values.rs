@@ -6,7 +6,7 @@ use super::from_table::read_column;
 use super::param::Param;
 use crate::base::error::{Error, Result};
 use crate::base::rational::Rat;
-use crate::base::table::{Table, write_csv};
+use crate::base::table::{Table, inert, write_csv};
 use crate::base::text::Source;
 use crate::problem::naming::key_columns;
 
@@ -53,12 +53,11 @@ impl DataValues {
                 if let Some(row) = rows.iter().find(|row| row.len() != header.len()) {
                     return Err(fail(format!("the row {row:?} does not have the form {header:?}")));
                 }
-                let source = Source::new(
-                    format!("the data for `{}`", param.name),
-                    &write_csv([header.clone()].into_iter().chain(rows.iter().cloned())),
-                );
+                let rows = rows.iter().map(|row| row.iter().map(|cell| inert(cell)).collect());
+                let text = write_csv([header.clone()].into_iter().chain(rows));
+                let source = Source::new(format!("the data for `{}`", param.name), &text);
                 if let Some(table) = Table::find(&source, |cells| cells == header)? {
-                    read_column(&table, param, values, &mut HashSet::new())?;
+                    read_column(&table, keys.len(), param, values, &mut HashSet::new())?;
                 }
             }
         }

@@ -4,9 +4,11 @@ pub mod for_holes;
 mod from_network;
 mod from_table;
 mod from_values;
+mod layout;
 mod param;
+mod tables;
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use itertools::Itertools;
@@ -14,13 +16,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result, nearest};
 use crate::base::rational::{Exact, Rat};
-use crate::base::table::{Table, fold, is_called};
-use crate::base::text::{Source, printable};
+use crate::base::table::is_called;
+use crate::base::text::{Source, count, printable};
 use crate::network::Network;
-use crate::network::formats::units::SOURCE;
-use from_table::{is_set_column, read_column};
 pub use from_values::DataValues;
-pub use param::{Param, parse_value};
+pub use param::{Domain, Param};
+pub use tables::Declared;
+use tables::Tables;
 
 /// A table with key columns, and then a column for each param that it fills.
 #[derive(Debug, Clone)]
@@ -54,8 +56,7 @@ impl Resolved {
 
 #[derive(Default)]
 pub struct Data<'a> {
-    /// Each with the columns that have been read.
-    tables: Vec<(Table<'a>, HashSet<usize>)>,
+    tables: Tables<'a>,
     pub given: BTreeMap<String, DataValues>,
     /// The params that have been asked for.
     asked: Vec<String>,
@@ -63,64 +64,16 @@ pub struct Data<'a> {
 }
 
 impl<'a> Data<'a> {
-    /// `names` are those of the sketch's params and sets, by which a header is known.
-    pub fn new(tables: &'a [DataTable], names: &[&str], resolved: Resolved) -> Result<Self> {
-        let is_known = |cell: &String| {
-            let keys = ["node", "index", "class", "matrix", "tunnel"].iter().chain(SOURCE);
-            !cell.contains([';', '\t', '|']) && names.iter().chain(keys).any(|name| is_set_column(cell, name))
-        };
-        let mut data = Self { resolved, ..Self::default() };
-        for DataTable(source) in tables {
-            let Some(mut table) = Table::find(source, |cells| cells.iter().any(is_known))? else {
-                let cause = "has no header that names a param or a set of the sketch";
-                return Err(source.error(format!(
-                    "{cause}, which has {}",
-                    if names.is_empty() { "none".into() } else { names.join(", ") }
-                )));
-            };
-            if table.rows.is_empty() {
-                return Err(table.error(&table.header, "this header has no row under it"));
-            }
-            let is_param = |at: &usize| names.iter().any(|name| is_called(table.header.cell(*at), name));
-            let numbers: Vec<usize> = (1..table.header.cells.len()).filter(is_param).collect();
-            table.expect_numbers(numbers);
-            data.tables.push((table, HashSet::new()));
-        }
-        Ok(data)
+    pub fn new(tables: &'a [DataTable], declared: Declared, resolved: Resolved) -> Result<Self> {
+        let tables = Tables::new(tables.iter().map(|DataTable(source)| source), declared)?;
+        Ok(Self { tables, resolved, ..Self::default() })
     }
 
-    /// The members of a set, in the order that the tables first name them.
-    pub fn members(&mut self, set: &str) -> Vec<String> {
-        let mut members: Vec<String> = self
-            .given
-            .get(set)
-            .iter()
-            .flat_map(|given| given.members())
-            .map(|name| printable(name))
-            .collect();
-        for (table, read) in &mut self.tables {
-            for column in table.header.cells.iter().positions(|cell| is_set_column(cell, set)) {
-                read.insert(column);
-                if let Some(last) = table.rows.last().filter(|row| {
-                    ["total", "totals", "sum", "grandtotal"].contains(&&*fold(row.cell(column)))
-                }) {
-                    log::warn!(
-                        "{}:{}: {:?} is read as one of the {set}; if it sums the other rows, remove it",
-                        table.name(),
-                        last.line,
-                        last.cell(column)
-                    );
-                }
-                members.extend(
-                    table.rows.iter().map(|row| printable(row.cell(column))).filter(|name| !name.is_empty()),
-                );
-            }
-        }
-        self.resolved
-            .sets
-            .entry(set.to_owned())
-            .or_insert_with(|| members.into_iter().unique().collect())
-            .clone()
+    /// The members of a set, in the order that the data first name them.
+    pub fn members(&mut self, set: &str) -> Result<Vec<String>> {
+        let given = self.given.get(set).into_iter().flat_map(DataValues::members);
+        let members = self.tables.members(set, given.map(|name| printable(name)).unique().collect())?;
+        Ok(self.resolved.sets.entry(set.to_owned()).or_insert(members).clone())
     }
 
     /// The value of each cell of `param`, or `None` where its default stands.
@@ -132,11 +85,7 @@ impl<'a> Data<'a> {
             given.read(param, &mut values)?;
             origin = Some("the data".to_owned());
         }
-        for (table, read) in &mut self.tables {
-            if read_column(table, param, &mut values, read)? {
-                origin = Some(table.name().to_owned());
-            }
-        }
+        origin = self.tables.read(param, &mut values, origin.is_some())?.or(origin);
         if origin.is_some() {
             let exact = values.iter().map(|value| value.clone().map(Exact)).collect();
             self.resolved.params.insert(param.name.to_owned(), exact);
@@ -148,8 +97,23 @@ impl<'a> Data<'a> {
         } else {
             origin = from_network::read(param, &mut values)?;
         }
-        match (values.iter().position(Option::is_none).filter(|_| !param.has_default), origin) {
+        match (values.iter().position(Option::is_none), origin) {
             (None, _) => Ok(values),
+            (Some(_), None) if param.has_default => Ok(values),
+            (Some(cell), Some(origin)) if param.has_default => {
+                let missing = count(values.iter().filter(|value| value.is_none()).count(), "cell");
+                let first = if param.dimensions.is_empty() {
+                    String::new()
+                } else {
+                    format!(", first for {}", param.cell_name(cell))
+                };
+                log::warn!(
+                    "{origin}: {} has its default in {missing} of {}{first}",
+                    param.name,
+                    values.len()
+                );
+                Ok(values)
+            }
             (Some(cell), Some(origin)) => {
                 let cause = format!(
                     "has no {} for {}, and the sketch gives it no default",
@@ -159,7 +123,7 @@ impl<'a> Data<'a> {
                 Err(Error::file(Path::new(&origin), cause))
             }
             (Some(_), None) => {
-                let headers = self.tables.iter().flat_map(|(table, _)| &table.header.cells);
+                let headers = self.tables.headers();
                 let extra = param.problem.network.origin.extra_columns.iter().map(|(_, column)| column);
                 let hint = nearest(param.name, headers.chain(extra).map(String::as_str));
                 let error = Error::input(format!(
@@ -173,9 +137,7 @@ impl<'a> Data<'a> {
 
     /// Names the columns that nothing read, so that none is dropped silently.
     pub fn note_unread(&self, network: &Network) {
-        for (table, read) in &self.tables {
-            table.note_unused(&read.iter().copied().collect::<Vec<_>>());
-        }
+        self.tables.note_unread();
         for (file, column) in &network.origin.extra_columns {
             if !self.asked.iter().any(|param| is_called(column, param)) {
                 log::warn!(

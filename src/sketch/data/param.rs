@@ -1,16 +1,37 @@
 //! A param that is waiting for its values.
 
+use crate::base::names::Names;
 use crate::base::rational::{self, Rat};
 use crate::problem::term::Sort;
-use crate::problem::{Dimension, Hole, Problem};
+use crate::problem::{Dimension, Hole, Kind, Problem};
 
 pub struct Param<'a> {
     pub name: &'a str,
-    pub sort: Sort,
+    pub domain: Domain,
     pub dimensions: &'a [Dimension],
     pub has_default: bool,
     /// So far as it is compiled, for its network and its sets.
     pub problem: &'a Problem,
+}
+
+/// The values that a param can have.
+pub enum Domain {
+    Of(Sort),
+    /// The members of a set, by name. Each one's value is its index.
+    Members(Names),
+}
+
+impl Domain {
+    pub fn new(sort: Sort, members: Option<Kind>, problem: &Problem) -> Self {
+        match members {
+            Some(kind) => Self::Members(Names::new(&problem.member_word(kind), problem.member_names(kind))),
+            None => Self::Of(sort),
+        }
+    }
+
+    pub fn is_number(&self) -> bool {
+        matches!(self, Self::Of(Sort::Int | Sort::Real))
+    }
 }
 
 impl Param<'_> {
@@ -19,7 +40,12 @@ impl Param<'_> {
     }
 
     pub fn admits(&self, value: &Rat) -> bool {
-        Hole::free(self.sort).admits(value)
+        match &self.domain {
+            Domain::Of(sort) => Hole::free(*sort).admits(value),
+            Domain::Members(names) => {
+                value.is_int() && (Rat::ZERO..names.iter().len().into()).contains(value)
+            }
+        }
     }
 
     pub fn cell_name(&self, mut cell: usize) -> String {
@@ -31,22 +57,24 @@ impl Param<'_> {
         names.join(", ")
     }
 
+    /// True is 1.
     pub fn parse(&self, text: &str) -> Result<Rat, String> {
-        let wanted = match self.sort {
+        let sort = match &self.domain {
+            Domain::Of(sort) => *sort,
+            Domain::Members(names) => return names.find(text).map(Rat::from),
+        };
+        let value = match text.trim().to_lowercase().as_str() {
+            "true" | "yes" if sort == Sort::Bool => Some(Rat::ONE),
+            "false" | "no" if sort == Sort::Bool => Some(Rat::ZERO),
+            number => rational::parse(number),
+        };
+        let wanted = match sort {
             Sort::Real => "a number with no unit",
             Sort::Int => "a whole number",
             Sort::Bool => "true or false",
         };
-        parse_value(text, self.sort).ok_or_else(|| format!("{} {text:?} is not {wanted}", self.name))
+        value
+            .filter(|value| self.admits(value))
+            .ok_or_else(|| format!("{} {text:?} is not {wanted}", self.name))
     }
-}
-
-/// True is 1.
-pub fn parse_value(text: &str, sort: Sort) -> Option<Rat> {
-    let value = match text.trim().to_lowercase().as_str() {
-        "true" | "yes" if sort == Sort::Bool => Rat::ONE,
-        "false" | "no" if sort == Sort::Bool => Rat::ZERO,
-        number => rational::parse(number)?,
-    };
-    Hole::free(sort).admits(&value).then_some(value)
 }

@@ -34,6 +34,7 @@ impl Unroller<'_> {
             members: (first..first + items.len()).collect(),
             dimensions: named_dimensions(declaration, &dimensions),
             cells: (0..items.len()).collect(),
+            kind: declaration.ty.member_kind(),
         };
         if self.problem.hole_groups.len() == groups + 1 {
             self.name_holes(group(holes), &items);
@@ -50,7 +51,8 @@ impl Unroller<'_> {
             Role::Show => {
                 self.problem.shown.groups.push(group(self.problem.shown.cells.len()));
                 for item in &items {
-                    let cell = self.term(item.clone());
+                    let cell = self.index_of(item.clone(), name.span)?;
+                    let cell = self.term(cell);
                     self.problem.shown.cells.push(cell);
                 }
             }
@@ -116,7 +118,14 @@ impl Unroller<'_> {
         let Problem { hole_groups, formula, .. } = &mut self.problem;
         let group = hole_groups.last_mut().expect("a group was just added");
         let first = group.members[0];
-        let is_new_hole = |cell: &usize| matches!(items[*cell], Value::Term(id) if matches!(formula.terms[id], Term::Hole(hole, _) if hole >= first));
+        let is_new = |id: Id| matches!(formula.terms[id], Term::Hole(hole, _) if hole >= first);
+        let is_new_hole = |cell: &usize| match &items[*cell] {
+            Value::Term(id) => is_new(*id),
+            Value::Choice(cases) => {
+                matches!(formula.terms[cases[0].0], Term::IsZero(index) if is_new(index))
+            }
+            _ => false,
+        };
         let cells: Vec<usize> = (0..items.len()).filter(is_new_hole).collect();
         // An array made of holes keeps its shape in the design that is reported.
         if group.members.len() == items.len() && formula.holes.len() == declared.members[0] + items.len() {
@@ -167,11 +176,10 @@ impl Unroller<'_> {
         if self.problem.formula.holes.len() >= limits::ELEMENTS {
             return Err(span.fault(format!("the sketch is past the limit of {} holes", limits::ELEMENTS)));
         }
-        let sort = match ty {
-            Type::Real => Sort::Real,
-            Type::Bool => Sort::Bool,
-            _ => Sort::Int,
-        };
+        if let Some(kind) = ty.member_kind() {
+            return self.member_hole(kind, span, name);
+        }
+        let sort = ty.sort();
         let lower = lower.as_ref().map(|end| self.expression(end)).transpose()?;
         let upper = upper.as_ref().map(|end| self.expression(end)).transpose()?;
         let mut hole = Hole::free(sort);
@@ -198,7 +206,7 @@ impl Unroller<'_> {
             }
             _ => {}
         }
-        self.enrol(name.map_or(span, |name| name.span), name);
+        self.enrol(span, name, None);
         let id = self.problem.formula.add_hole(hole);
         for (end, is_lower) in [(lower, true), (upper, false)] {
             if let Some(Value::Term(end)) = end {
@@ -209,8 +217,31 @@ impl Unroller<'_> {
         Ok(Value::Term(id))
     }
 
+    /// The hole is the member's index.
+    fn member_hole(&mut self, kind: Kind, span: Span, name: Option<&Name>) -> Unrolled<Value> {
+        if self.mode == Mode::Template {
+            return Err(span.fault("a template's hole is a number or a bool"));
+        }
+        self.needs_members(kind, span)?;
+        self.enrol(span, name, Some(kind));
+        let last = self.problem.size(kind) - 1;
+        let hole = self.problem.formula.add_hole(Hole::between(Sort::Int, Rat::ZERO, last.into()));
+        self.member_chosen(kind, hole, span)
+    }
+
+    pub(super) fn needs_members(&self, kind: Kind, span: Span) -> Unrolled<()> {
+        if self.tables.is_none() && !matches!(kind, Kind::Item(_)) {
+            return Err(span.fault("this needs a network").about("network"));
+        }
+        if self.problem.size(kind) == 0 {
+            return Err(span.fault(format!("there is no {} to choose", self.problem.member_word(kind))));
+        }
+        Ok(())
+    }
+
     /// Files the next hole under its variable's name, or else under its place in the text.
-    fn enrol(&mut self, site: Span, name: Option<&Name>) {
+    fn enrol(&mut self, span: Span, name: Option<&Name>, kind: Option<Kind>) {
+        let site = name.map_or(span, |name| name.span);
         let groups = &mut self.problem.hole_groups;
         let group = *self.hole_groups.entry(site).or_insert_with(|| {
             let line = self.line_starts.partition_point(|&start| start <= site.start);
@@ -220,7 +251,7 @@ impl Unroller<'_> {
                 Some(name) => format!("{}{place}", name.text),
                 None => format!("??{place}"),
             };
-            groups.push(Group { name, ..Group::default() });
+            groups.push(Group { name, kind, ..Group::default() });
             groups.len() - 1
         });
         let group = &mut groups[group];

@@ -34,20 +34,22 @@ impl Unroller<'_> {
                 if let Some(item) = self.plain_item(array, indexes) {
                     return Ok(item.clone());
                 }
-                let Value::Array(array) = self.expression(array)? else {
-                    unreachable!("the checker allows only arrays here")
-                };
-                let chosen = self.indexes(&array, indexes)?;
-                self.select(&array, &chosen, 0)?
+                let array = self.expression(array)?;
+                let values = self.all(indexes)?;
+                self.for_each_way(&[array], span, &mut |this, array| {
+                    let Value::Array(array) = &array[0] else {
+                        unreachable!("the checker allows only arrays here")
+                    };
+                    let chosen = this.indexes(array, &values, indexes)?;
+                    this.select(array, &chosen, 0)
+                })?
             }
             ExprKind::Call(name, arguments) => {
                 let arguments = self.all(arguments)?;
                 self.call(&self.functions[name.slot], arguments, span)?
             }
             ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, span)?,
-            ExprKind::Fold { fold, binder, filter, body } => {
-                self.fold(*fold, binder, filter.as_deref(), body, span)?
-            }
+            ExprKind::Fold { fold, generators, body } => self.fold(*fold, generators, body, span)?,
             ExprKind::List(_) | ExprKind::Member(..) | ExprKind::Each(..) => {
                 unreachable!("the checker leaves none of these")
             }
@@ -89,21 +91,38 @@ impl Unroller<'_> {
     }
 
     pub(super) fn elements(&mut self, binder: &Binder) -> Unrolled<Set> {
-        let set = match self.expression(&binder.set)? {
-            Value::Set(set) => set,
-            classes => Set::Range(
-                Kind::Int,
-                0..classes.index().expect("the checker allows only sets and `classes` here"),
-            ),
-        };
-        if matches!(set, Set::Range(Kind::Int, _)) && set.len() > limits::ELEMENTS {
-            return Err(binder
+        match self.sets(binder)?.pop() {
+            Some((Id::TRUE, set)) => Ok(set),
+            _ => Err(binder
                 .set
                 .span
-                .fault(format!("this range is past the limit of {} elements", limits::ELEMENTS)));
+                .fault("this set depends on holes, so only an aggregate such as `sum` can go through it")),
         }
-        self.spend(set.len() + 1, binder.set.span)?;
-        Ok(set)
+    }
+
+    /// The sets that `binder` may run over, each with the condition under which it does.
+    pub(super) fn sets(&mut self, binder: &Binder) -> Unrolled<Vec<(Id, Set)>> {
+        let cases = match self.expression(&binder.set)? {
+            Value::Choice(cases) => cases.to_vec(),
+            known => vec![(Id::TRUE, known)],
+        };
+        let mut sets = Vec::new();
+        for (condition, set) in cases {
+            let set = match set {
+                Value::Set(set) => set,
+                classes => Set::Range(
+                    Kind::Int,
+                    0..classes.index().expect("the checker allows only sets and `classes` here"),
+                ),
+            };
+            if matches!(set, Set::Range(Kind::Int, _)) && set.len() > limits::ELEMENTS {
+                let cause = format!("this range is past the limit of {} elements", limits::ELEMENTS);
+                return Err(binder.set.span.fault(cause));
+            }
+            self.spend(set.len() + 1, binder.set.span)?;
+            sets.push((condition, set));
+        }
+        Ok(sets)
     }
 
     pub(super) fn bind(&mut self, binder: &Binder, element: Element) {
@@ -127,20 +146,20 @@ impl Unroller<'_> {
         Some(&array.items[offset])
     }
 
-    /// Each index is worked out once, whatever it assigns or asserts. A name becomes the member that has it.
-    fn indexes(&mut self, array: &Array, indexes: &[Expr]) -> Unrolled<Vec<(Value, Span)>> {
+    /// The `given` values of `indexes`, where a name becomes the member that has it.
+    fn indexes(&mut self, array: &Array, given: &[Value], indexes: &[Expr]) -> Unrolled<Vec<(Value, Span)>> {
         let mut values = Vec::with_capacity(indexes.len());
-        for (index, set) in indexes.iter().zip(&array.dimensions) {
-            let value = match self.expression(index)? {
-                Value::Text(name) => self.member_called(&name, set.kind(), index.span)?,
-                value => value,
+        for (value, index, set) in itertools::izip!(given, indexes, &array.dimensions) {
+            let value = match value {
+                Value::Text(name) => self.member_called(name, set.kind(), index.span)?,
+                value => value.clone(),
             };
             values.push((value, index.span));
         }
         Ok(values)
     }
 
-    fn member_called(&self, name: &str, kind: Kind, span: Span) -> Unrolled<Value> {
+    pub(super) fn member_called(&self, name: &str, kind: Kind, span: Span) -> Unrolled<Value> {
         let network = &self.problem.network;
         let names: Vec<&str> = match kind {
             Kind::Item(set) => self.problem.sets[set].members.iter().map(String::as_str).collect(),
@@ -149,9 +168,7 @@ impl Unroller<'_> {
         };
         match names.iter().position(|known| *known == name) {
             Some(index) => Ok(Value::of(Element { kind, index: index as i64 })),
-            None => {
-                Err(span.fault(format!("this array has no member called {name:?}{}", nearest(name, names))))
-            }
+            None => Err(span.fault(format!("there is no member called {name:?}{}", nearest(name, names)))),
         }
     }
 
@@ -162,6 +179,15 @@ impl Unroller<'_> {
         };
         let set = &array.dimensions[array.dimensions.len() - indexes.len()];
         let chosen = match *index {
+            Value::Choice(_) => {
+                return self.for_each_way(std::slice::from_ref(index), span, &mut |this, member| {
+                    let member = match &member[0] {
+                        Value::Text(name) => this.member_called(name, set.kind(), span)?,
+                        member => member.clone(),
+                    };
+                    this.select(array, rest, offset * set.len() + position(set, &member, span)?)
+                });
+            }
             Value::Term(chosen) if set.len() > 0 => chosen,
             _ => return self.select(array, rest, offset * set.len() + position(set, index, span)?),
         };
@@ -185,90 +211,11 @@ impl Unroller<'_> {
 
     pub(super) fn known_position(&mut self, array: &Array, indexes: &[Expr]) -> Unrolled<usize> {
         let mut offset = 0;
-        for ((index, span), set) in self.indexes(array, indexes)?.iter().zip(&array.dimensions) {
+        let values = self.all(indexes)?;
+        for ((index, span), set) in self.indexes(array, &values, indexes)?.iter().zip(&array.dimensions) {
             offset = offset * set.len() + position(set, index, *span)?;
         }
         Ok(offset)
-    }
-
-    fn fold(
-        &mut self,
-        fold: Fold,
-        binder: &Binder,
-        filter: Option<&Expr>,
-        body: &Expr,
-        span: Span,
-    ) -> Unrolled<Value> {
-        let elements = self.elements(binder)?;
-        let (mut conditions, mut values) = (Vec::new(), Vec::with_capacity(elements.len()));
-        for element in elements.iter() {
-            self.bind(binder, element);
-            let counts = filter.map_or(Ok(Id::TRUE), |filter| self.condition(filter))?;
-            let value =
-                if counts == Id::TRUE { Some(self.expression(body)?) } else { self.guarded(counts, body)? };
-            if let Some(value) = value {
-                conditions.push(counts);
-                values.push(value);
-            }
-        }
-        let neutral = match fold {
-            Fold::Sum => Value::Number(Rat::ZERO),
-            Fold::All | Fold::Any => Value::Term(Id::of(fold == Fold::All)),
-            _ if values.is_empty() => {
-                return Err(span.fault("this has no element, so it has no smallest or largest"));
-            }
-            _ if conditions.iter().all(|&counts| counts == Id::TRUE) => Value::Void,
-            // An element that does not count stands in as the opposite extreme of them all.
-            _ => {
-                let any = self.terms().or(conditions.iter().copied());
-                if matches!(self.mode, Mode::Design | Mode::Claim) {
-                    self.assert(any, span, Some("a min or max has an element"))?;
-                }
-                self.extreme(fold == Fold::Min, values.clone())
-            }
-        };
-        for (counts, value) in
-            conditions.into_iter().zip(&mut values).filter(|(counts, _)| *counts != Id::TRUE)
-        {
-            *value = self.merge(counts, std::mem::take(value), neutral.clone(), span)?;
-        }
-        Ok(match fold {
-            Fold::Sum => self.sum(values, span)?,
-            Fold::Min | Fold::Max => self.extreme(fold == Fold::Max, values),
-            Fold::All | Fold::Any => {
-                let parts: Vec<Id> = values.into_iter().map(|value| self.term(value)).collect();
-                Value::Term(if fold == Fold::All { self.terms().and(parts) } else { self.terms().or(parts) })
-            }
-        })
-    }
-
-    /// Fractions are added a few at a time, so that a sum is refused before its denominator gets out of hand.
-    fn sum(&mut self, values: Vec<Value>, span: Span) -> Unrolled<Value> {
-        let (mut numbers, mut parts) = (Vec::new(), Vec::with_capacity(values.len()));
-        for value in values {
-            match value {
-                Value::Term(id) => parts.push((id, Rat::ONE)),
-                number => numbers.push(number),
-            }
-        }
-        let mut constant = Value::Number(Rat::ZERO);
-        for numbers in numbers.chunks(256) {
-            constant = self.add(numbers.iter().cloned().chain([constant]).map(|value| (value, Rat::ONE)));
-            self.check_bits(&constant, span)?;
-        }
-        match constant {
-            Value::Number(constant) if !parts.is_empty() => {
-                let sum = self.terms().sum(constant, parts);
-                Ok(self.value(sum))
-            }
-            constant => Ok(constant),
-        }
-    }
-
-    fn extreme(&mut self, largest: bool, values: Vec<Value>) -> Value {
-        let parts: Vec<Id> = values.into_iter().map(|value| self.term(value)).collect();
-        let extreme = if largest { self.terms().max(parts) } else { self.terms().min(parts) };
-        self.value(extreme)
     }
 
     fn builtin(&mut self, builtin: Builtin, arguments: &[Expr], span: Span) -> Unrolled<Value> {
@@ -283,17 +230,20 @@ impl Unroller<'_> {
             Builtin::Log | Builtin::Norm if matches!(self.mode, Mode::Design | Mode::Claim) => {
                 return Err(span.fault("`log` and `norm` can only stand in a template or an objective"));
             }
-            Builtin::Index | Builtin::Name => {
-                return Ok(match (builtin, self.expression(&arguments[0])?) {
-                    (Builtin::Name, Value::Part(Kind::Item(set), at)) => {
-                        Value::Text(self.problem.sets[set].members[at].as_str().into())
+            Builtin::Index => {
+                return self.expression(&arguments[0]).and_then(|member| self.index_of(member, span));
+            }
+            Builtin::Name | Builtin::Called(_) => {
+                let values = self.all(arguments)?;
+                return self.for_each_way(&values, span, &mut |this, values| match (builtin, &values[0]) {
+                    (Builtin::Called(kind), Value::Text(name)) => this.member_called(name, kind, span),
+                    (_, &Value::Part(Kind::Item(set), at)) => {
+                        Ok(Value::Text(this.problem.sets[set].members[at].as_str().into()))
                     }
-                    (Builtin::Name, Value::Part(_, at)) => {
-                        Value::Text(self.problem.network.nodes[at].name.as_str().into())
+                    (_, &Value::Part(_, at)) => {
+                        Ok(Value::Text(this.problem.network.nodes[at].name.as_str().into()))
                     }
-                    (_, part) => Value::Number(
-                        part.index().expect("the checker allows only members of sets here").into(),
-                    ),
+                    _ => unreachable!("the checker allows only members of sets here"),
                 });
             }
             Builtin::Abs | Builtin::Log | Builtin::Norm => {
@@ -317,13 +267,13 @@ impl Unroller<'_> {
 }
 
 fn position(set: &Set, index: &Value, span: Span) -> Unrolled<usize> {
-    index.index().and_then(|index| set.position(index)).ok_or_else(|| {
-        span.fault(match (set, index) {
-            (Set::Range(Kind::Int, range), Value::Number(index)) => {
-                format!("index {index} is out of range {range:?}")
-            }
-            (_, Value::Term(_)) => "this index cannot depend on holes".into(),
-            _ => "this index is out of range: it is not in the set that the array was declared over".into(),
-        })
+    index.index().and_then(|index| set.position(index)).ok_or_else(|| match (set, index) {
+        (Set::Range(Kind::Int, range), Value::Number(index)) => {
+            span.fault(format!("index {index} is out of range {range:?}"))
+        }
+        (_, Value::Term(_) | Value::Choice(_)) => span.fault("this index cannot depend on holes"),
+        _ => {
+            span.absence("this index is out of range: it is not in the set that the array was declared over")
+        }
     })
 }

@@ -2,13 +2,17 @@
 //!
 //! Loops and calls disappear. A branch on holes runs both ways, and what each way assigned is merged.
 
+mod aggregate;
+mod choice;
 mod declare;
 mod expression;
+mod given;
 mod network;
 mod operators;
 mod params;
 mod policy;
 mod routing;
+mod routing_fields;
 mod tables;
 mod unroller;
 pub mod value;

@@ -14,12 +14,12 @@ impl Unroller<'_> {
         arguments: &[Expr],
         span: Span,
     ) -> Unrolled<Value> {
-        use Builtin::{Delay, Follows, Load, Lost, MeanLatency, Prefers, Through, Uses, Visits};
+        use Builtin::{Delay, Follows, Load, Lost, MeanLatency, Prefers, Share, Through, Uses, Visits};
         let tables = self.tables.ok_or_else(|| span.fault("this needs a network").about("network"))?;
         match builtin {
-            Builtin::Ecmp => return self.ecmp(tables, arguments, span).map(Value::Term),
+            Builtin::Ecmp => return self.ecmp(tables, arguments, span),
             Builtin::Path => return self.path(tables, arguments, span),
-            Load | Lost | MeanLatency | Uses | Visits | Follows | Prefers | Through | Delay => {
+            Load | Lost | MeanLatency | Uses | Visits | Follows | Prefers | Through | Delay | Share => {
                 return self.routing_field(tables, builtin, arguments, span);
             }
             _ => {}
@@ -28,14 +28,28 @@ impl Unroller<'_> {
         for (value, argument) in values.iter_mut().zip(arguments) {
             *value = self.expression(argument)?;
         }
+        self.for_each_way(&values, span, &mut |this, values| {
+            this.look_up(tables, builtin, values, arguments, span)
+        })
+    }
+
+    fn look_up(
+        &mut self,
+        tables: &Tables,
+        builtin: Builtin,
+        values: &[Value],
+        arguments: &[Expr],
+        span: Span,
+    ) -> Unrolled<Value> {
         let links = &tables.network.links;
         Ok(match (builtin, &values[0]) {
-            (Builtin::Every(kind), _) => Value::Set(Set::Range(kind, 0..tables.size(kind) as i64)),
+            (Builtin::Every(kind), _) => Value::Set(Set::Range(kind, 0..self.problem.size(kind) as i64)),
             (Builtin::Classes, _) => Value::Number(tables.network.classes.into()),
             (Builtin::Find(kind), _) => {
-                Value::Part(kind, self.first_of(kind, &tables.find(kind, &values, arguments, span)?))
+                let found = tables.find(kind, self.problem.size(kind), values, arguments, span)?;
+                Value::Part(kind, self.first_of(kind, &found))
             }
-            (Builtin::Distance, _) => Value::Number(tables.distance(&values, arguments, span)?),
+            (Builtin::Distance, _) => Value::Number(tables.distance(values, arguments, span)?),
             (field, &Value::Part(kind, at)) => tables.field(field, kind, at),
             (Builtin::Src, Value::Path(path)) => Value::Part(Kind::Node, links[path[0] as usize].src),
             (Builtin::Dst, Value::Path(path)) => {

@@ -43,7 +43,13 @@ impl Unroller<'_> {
                 }
                 _ => {
                     let right = self.expression(right)?;
-                    self.binary(*operator, *span, left, right)?
+                    if matches!(left, Value::Choice(_)) || matches!(right, Value::Choice(_)) {
+                        self.for_each_way(&[left, right], *span, &mut |this, sides| {
+                            this.binary(*operator, *span, sides[0].clone(), sides[1].clone())
+                        })?
+                    } else {
+                        self.binary(*operator, *span, left, right)?
+                    }
                 }
             };
             self.check_bits(&left, *span)?;
@@ -104,6 +110,11 @@ impl Unroller<'_> {
             }
             (_, Value::Part(_, left), Value::Part(_, right)) => truth((left == right) == (operator == Equal)),
             (_, Value::Text(left), Value::Text(right)) => truth((left == right) == (operator == Equal)),
+            (_, Value::Part(kind, member), Value::Text(name))
+            | (_, Value::Text(name), Value::Part(kind, member)) => {
+                let called = self.member_called(&name, kind, span)?;
+                self.binary(operator, span, Value::Part(kind, member), called)?
+            }
             (_, Number(left), Number(right)) => truth(match operator {
                 Less => left < right,
                 AtMost => left <= right,

@@ -4,14 +4,17 @@
 
 use std::collections::HashSet;
 
+use super::value::Given;
 use crate::network::Network;
-use crate::network::ecmp::{Down, distances};
+use crate::network::ecmp::{Down, Ecmp, distances};
 use crate::problem::term::{Id, Term, Terms};
 
 pub struct Policy<'a> {
     terms: &'a mut Terms,
     network: &'a Network,
     weights: Vec<Id>,
+    /// The same as numbers, if distances are to be constants.
+    given: Option<Vec<u64>>,
     pub down: Down,
 }
 
@@ -20,7 +23,12 @@ impl<'a> Policy<'a> {
         let Term::Ecmp { weights, down } = terms[routing].clone() else {
             unreachable!("the checker allows only routings here")
         };
-        Self { terms, network, weights, down }
+        Self { terms, network, weights, given: None, down }
+    }
+
+    pub fn given(terms: &'a mut Terms, given: &Given, network: &'a Network) -> Self {
+        let weights = given.weights.iter().map(|&weight| terms.number(weight)).collect();
+        Self { terms, network, weights, given: Some(given.weights.clone()), down: given.down.clone() }
     }
 
     fn routing(&mut self) -> Id {
@@ -29,11 +37,21 @@ impl<'a> Policy<'a> {
 
     /// The same weights under another failure.
     fn under(&mut self, down: Down) -> Policy<'_> {
-        Policy { terms: self.terms, network: self.network, weights: self.weights.clone(), down }
+        Policy {
+            terms: self.terms,
+            network: self.network,
+            weights: self.weights.clone(),
+            given: self.given.clone(),
+            down,
+        }
     }
 
     /// Some path must join the two.
     fn known_distance(&mut self, from: usize, to: usize) -> Id {
+        if let Some(weights) = &self.given {
+            let distance = Ecmp::new(self.network, weights, &self.down).distance(from, to);
+            return self.terms.number(distance.unwrap_or_default());
+        }
         let routing = self.routing();
         if from == to { Id::ZERO } else { self.terms.intern(Term::Distance { routing, from, to }) }
     }

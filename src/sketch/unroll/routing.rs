@@ -1,33 +1,25 @@
-//! `ecmp`, and what a sketch can ask of a routing.
+//! `ecmp`, which makes a routing.
 
 use itertools::Itertools;
 
-use super::policy::Policy;
 use super::tables::Tables;
 use super::unroller::{Mode, Unrolled, Unroller};
-use super::value::{Set, Value};
+use super::value::{Given, Set, Value};
 use crate::base::rational::{Rat, RatExt, show};
 use crate::network::Network;
 use crate::network::ecmp::{Down, Ecmp};
-use crate::problem::eval::{MAX_WEIGHT, total};
+use crate::problem::eval::{MAX_WEIGHT, total, weight};
 use crate::problem::term::{Id, Term};
 use crate::problem::{Hole, Kind};
-use crate::sketch::ast::{Builtin, Expr, ExprKind, Span};
+use crate::sketch::ast::{Expr, ExprKind, Span};
 
 /// How the note on traffic without a path ends. One such note is enough.
 const LOST: &str = "has no path, and is in no load or latency; a routing's `lost` gives it, under this failure and any other";
 
 const DRAINED: &str = "what is drained stays drained";
 
-/// Two routers, and the flow between them if they were given as one.
-struct Pair {
-    src: usize,
-    dst: usize,
-    flow: Option<usize>,
-}
-
 impl Unroller<'_> {
-    pub(super) fn ecmp(&mut self, tables: &Tables, arguments: &[Expr], span: Span) -> Unrolled<Id> {
+    pub(super) fn ecmp(&mut self, tables: &Tables, arguments: &[Expr], span: Span) -> Unrolled<Value> {
         let weights = match self.expression(&arguments[0])? {
             _ if !matches!(self.mode, Mode::Design | Mode::Claim | Mode::Show) => {
                 return Err(span.fault("an objective sees only metrics, so it cannot route"));
@@ -68,6 +60,20 @@ impl Unroller<'_> {
             Id::FALSE => return Err(span.fault(format!("a weight must be from 1 to {MAX_WEIGHT}"))),
             in_range => self.assert(in_range, span, Some("weights are positive"))?,
         }
+        let constant = |&id: &Id| self.problem.formula.terms.constant(id).map(weight);
+        if let Some(weights) = weights
+            .iter()
+            .map(constant)
+            .collect::<Option<Vec<u64>>>()
+            .filter(|_| are_given && !self.keeps_routings)
+        {
+            let (given, is_new) = self.routings.intern(Given { weights, down });
+            if is_new && self.mode == Mode::Design {
+                self.note_limits(tables, &given.down, span)?;
+                self.problem.given_weights.get_or_insert_with(|| given.weights.clone());
+            }
+            return Ok(Value::Given(given));
+        }
         let known = self.terms().len();
         let routing = self.terms().intern(Term::Ecmp { weights, down: down.clone() });
         if self.terms().len() > known && self.mode == Mode::Design {
@@ -78,7 +84,7 @@ impl Unroller<'_> {
                 self.keep_drained(&tables.network, routing, span)?;
             }
         }
-        Ok(routing)
+        Ok(Value::Term(routing))
     }
 
     /// Routers go by what a held link advertises, whatever the sketch chooses for it. A hole for it alone gets today's value.
@@ -119,6 +125,7 @@ impl Unroller<'_> {
         let ExprKind::Each(binder, filter) = &failure.kind else {
             return Ok(match self.expression(failure)? {
                 Value::Set(set) => set.iter().map(Value::of).collect(),
+                Value::Choice(_) => return Err(failure.span.fault("what is down cannot depend on holes")),
                 one => vec![one],
             });
         };
@@ -156,139 +163,8 @@ impl Unroller<'_> {
         Ok(())
     }
 
-    fn lost(&mut self, tables: &Tables, down: &Down, span: Span) -> Unrolled<Rat> {
+    pub(super) fn lost(&mut self, tables: &Tables, down: &Down, span: Span) -> Unrolled<Rat> {
         self.spend(tables.network.nodes.len() * tables.network.links.len() / 32, span)?;
         Ok(tables.network.lost(down))
-    }
-
-    pub(super) fn routing_field(
-        &mut self,
-        tables: &Tables,
-        field: Builtin,
-        arguments: &[Expr],
-        span: Span,
-    ) -> Unrolled<Value> {
-        let routing = self.condition(&arguments[0])?;
-        let term = match (field, &arguments[1..]) {
-            (Builtin::MeanLatency, _) => return Ok(self.mean_latency(tables, routing)),
-            (Builtin::Lost, _) => {
-                let down = Policy::new(self.terms(), routing, &tables.network).down;
-                return self.lost(tables, &down, span).map(Value::Number);
-            }
-            (Builtin::Load, rest) => {
-                let link = self.member(&rest[0])?;
-                let matrix = rest.get(1).map(|matrix| self.member(matrix)).transpose()?;
-                self.terms().intern(Term::Load {
-                    routing,
-                    link,
-                    matrix: matrix.filter(|_| !tables.network.matrices.is_empty()),
-                })
-            }
-            (Builtin::Follows | Builtin::Prefers, paths) => {
-                self.follows(tables, field, routing, paths, span)?
-            }
-            (Builtin::Delay, ends) => {
-                let Pair { src, dst, .. } = self.pair(tables, ends)?;
-                self.spend(tables.network.links.len() / 8, span)?;
-                Policy::new(self.terms(), routing, &tables.network).delay(src, dst).ok_or_else(|| {
-                    let [src, dst] = [src, dst].map(|node| &tables.network.nodes[node].name);
-                    span.fault(format!("no path is left from {src:?} to {dst:?}, so there is no delay; ask for it only `if` the routing's `lost` is 0"))
-                })?
-            }
-            (_, [ends @ .., last]) => {
-                let Pair { src, dst, flow } = self.pair(tables, ends)?;
-                let part = match self.expression(last)? {
-                    Value::Part(_, part) => part,
-                    name => tables.node(&name, last.span)?,
-                };
-                match (field, flow) {
-                    (Builtin::Uses, Some(flow)) => {
-                        self.terms().intern(Term::Uses { routing, flow, link: part })
-                    }
-                    (Builtin::Visits, Some(flow)) => {
-                        self.terms().intern(Term::Visits { routing, flow, node: part })
-                    }
-                    _ => {
-                        self.spend(tables.network.links.len(), span)?;
-                        let mut policy = Policy::new(self.terms(), routing, &tables.network);
-                        match field {
-                            Builtin::Uses => policy.uses(src, dst, part),
-                            Builtin::Visits => policy.visits(src, dst, part),
-                            _ => policy.through(src, dst, part),
-                        }
-                    }
-                }
-            }
-            _ => unreachable!("the checker has matched the arguments"),
-        };
-        Ok(self.value(term))
-    }
-
-    fn member(&mut self, member: &Expr) -> Unrolled<usize> {
-        Ok(self.expression(member)?.index().expect("the checker allows only members of sets here") as usize)
-    }
-
-    /// Two nodes, or a flow. Written in place, `flow(a, b)` needs no demand between the two.
-    fn pair(&mut self, tables: &Tables, arguments: &[Expr]) -> Unrolled<Pair> {
-        let (ends, is_flow) = match arguments {
-            [Expr { kind: ExprKind::Builtin(Builtin::Find(Kind::Flow), ends), .. }] if ends.len() == 2 => {
-                (&ends[..], true)
-            }
-            [flow] => {
-                let flow = self.member(flow)?;
-                let ends = &tables.network.flows[flow];
-                return Ok(Pair { src: ends.src, dst: ends.dst, flow: Some(flow) });
-            }
-            ends => (ends, false),
-        };
-        let values = self.all(ends)?;
-        let (src, dst) = (tables.node(&values[0], ends[0].span)?, tables.node(&values[1], ends[1].span)?);
-        Ok(Pair { src, dst, flow: tables.flows_between(src, dst).first().copied().filter(|_| is_flow) })
-    }
-
-    fn follows(
-        &mut self,
-        tables: &Tables,
-        field: Builtin,
-        routing: Id,
-        arguments: &[Expr],
-        span: Span,
-    ) -> Unrolled<Id> {
-        let network = &tables.network;
-        let ends = |path: &[usize]| (network.links[path[0]].src, network.links[path[path.len() - 1]].dst);
-        let mut paths: Vec<Vec<usize>> = Vec::new();
-        for argument in arguments {
-            let Value::Path(path) = self.expression(argument)? else {
-                unreachable!("the checker allows only paths here")
-            };
-            paths.push(path.iter().map(|&link| link as usize).collect());
-            if ends(&paths[0]) != ends(&paths[paths.len() - 1]) {
-                return Err(argument.span.fault("this path has other ends than the first"));
-            }
-        }
-        let length: usize = paths.iter().map(Vec::len).sum();
-        self.spend(length * (length + network.links.len() / 8), span)?;
-        let mut policy = Policy::new(self.terms(), routing, network);
-        if field == Builtin::Prefers {
-            return Ok(policy.prefers(&paths[0], &paths[1]));
-        }
-        if policy.is_closed(&paths) {
-            return Ok(policy.follows(&paths));
-        }
-        self.note("paths that cross can be shortest only if every mix of their halves is too, so `follows` is false unless it lists those".into());
-        Ok(Id::FALSE)
-    }
-
-    /// Summing load times latency over links is summing demand times latency over flows.
-    fn mean_latency(&mut self, tables: &Tables, routing: Id) -> Value {
-        let total = total(&tables.demands);
-        if total.is_zero() {
-            return Value::Number(Rat::ZERO);
-        }
-        let load = |(link, latency): (usize, &Rat)| {
-            (Value::Term(self.terms().intern(Term::Load { routing, link, matrix: None })), latency / &total)
-        };
-        let loads: Vec<_> = tables.latencies.iter().enumerate().map(load).collect();
-        self.add(loads)
     }
 }

@@ -62,16 +62,6 @@ impl Tables {
         }
     }
 
-    pub fn size(&self, kind: Kind) -> usize {
-        match kind {
-            Node => self.network.nodes.len(),
-            Link => self.network.links.len(),
-            Flow => self.network.flows.len(),
-            Kind::Item(_) => self.network.matrices.len().max(1),
-            Tunnel | Kind::Int => self.network.tunnels.len(),
-        }
-    }
-
     pub fn field(&self, field: Builtin, kind: Kind, at: usize) -> Value {
         let network = &self.network;
         let list = |kind, lists: &Lists| Value::Set(Set::List(kind, lists[at].clone()));
@@ -112,7 +102,7 @@ impl Tables {
         let name = match value {
             Value::Part(_, node) => return Ok(*node),
             Value::Text(name) => name,
-            _ => unreachable!("the checker allows only nodes and strings here"),
+            _ => return Err(span.fault("which node this is cannot depend on holes")),
         };
         let found = self.network.nodes.iter().position(|node| *node.name == **name);
         found.ok_or_else(|| {
@@ -134,22 +124,25 @@ impl Tables {
     pub fn find(
         &self,
         kind: Kind,
+        size: usize,
         values: &[Value],
         arguments: &[Expr],
         span: Span,
     ) -> Result<Vec<usize>, Fault> {
         let node = |at: usize| self.node(&values[at], arguments[at].span);
         let found = match (kind, &values[0]) {
-            (_, Value::Number(index)) => Vec::from_iter(
-                index.to_i64().map(|index| index as usize).filter(|&index| index < self.size(kind)),
-            ),
+            (_, Value::Number(index)) => {
+                Vec::from_iter(index.to_i64().map(|index| index as usize).filter(|&index| index < size))
+            }
             (_, Value::Term(_)) => return Err(arguments[0].span.fault("this index cannot depend on holes")),
             (Node, _) => vec![node(0)?],
             (Link, _) => self.links_between(node(0)?, node(1)?).to_vec(),
             _ => self.flows_between(node(0)?, node(1)?).to_vec(),
         };
         if found.is_empty() {
-            return Err(span.fault(format!("the network has no such {}", format!("{kind:?}").to_lowercase())));
+            return Err(
+                span.absence(format!("the network has no such {}", format!("{kind:?}").to_lowercase()))
+            );
         }
         Ok(found)
     }
@@ -175,7 +168,7 @@ impl Tables {
         });
         let names = &self.network.nodes;
         distances[to].clone().ok_or_else(|| {
-            span.fault(format!("no path leads from {:?} to {:?}", names[from].name, names[to].name))
+            span.absence(format!("no path leads from {:?} to {:?}", names[from].name, names[to].name))
         })
     }
 }

@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::aggregate::Filter;
+use super::given::Routings;
 use super::tables::Tables;
 use super::value::Value;
 use crate::base::limits;
@@ -57,6 +59,10 @@ pub struct Unroller<'a> {
     /// The values that the caller gave and no param has taken yet.
     pub settings: BTreeMap<String, String>,
     pub data: Data<'a>,
+    /// As in [`SketchInputs`](crate::SketchInputs).
+    pub keeps_routings: bool,
+    pub(super) routings: Routings<'a>,
+    pub(super) filters: Vec<Filter>,
     pub(super) mode: Mode,
     source: &'a Source,
     pub(super) line_starts: Vec<usize>,
@@ -100,6 +106,9 @@ impl<'a> Unroller<'a> {
             notes: Vec::new(),
             settings: BTreeMap::new(),
             data: Data::default(),
+            keeps_routings: false,
+            routings: Routings::default(),
+            filters: Vec::new(),
             mode,
             source,
             line_starts: std::iter::once(0)
@@ -345,8 +354,14 @@ impl<'a> Unroller<'a> {
             (Value::Part(_, first), Value::Part(_, second)) if first == second => Ok(then),
             (Value::Path(first), Value::Path(second)) if first == second => Ok(then),
             (Value::Term(first), Value::Term(second)) if first == second => Ok(then),
+            (Value::Given(first), Value::Given(second)) if first == second => Ok(then),
+            (Value::Given(_), _) | (_, Value::Given(_)) => Err(span.fault("which Routing this is cannot depend on holes")),
             (Value::Term(id), _) if is_routing(self, *id) => {
                 Err(span.fault("which Routing this is cannot depend on holes"))
+            }
+            (Value::Part(..) | Value::Choice(_), _) | (_, Value::Choice(_)) => {
+                let negated = self.terms().not(condition);
+                self.one_of(vec![(condition, then), (negated, otherwise)], span)
             }
             (Value::Number(_) | Value::Term(_), Value::Number(_) | Value::Term(_)) => {
                 let then = self.term(then);
@@ -356,7 +371,7 @@ impl<'a> Unroller<'a> {
             }
             _ => {
                 Err(span
-                    .fault("only a number or a bool can depend on holes, and this chooses something else"))
+                    .fault("only a number, a bool or a member of a set can depend on holes, and this chooses something else"))
             }
         }
     }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::base::rational::{Rat, RatExt};
+use crate::network::ecmp::Down;
 use crate::problem::term::Id;
 use crate::problem::{Element, Kind};
 
@@ -14,6 +15,10 @@ pub enum Value {
     Term(Id),
     /// A node, link, flow or tunnel.
     Part(Kind, usize),
+    /// One of several parts, names or sets, each with the condition under which it is the one. At most one holds.
+    Choice(Arc<[(Id, Value)]>),
+    /// A routing over constant weights.
+    Given(Arc<Given>),
     /// One or more links, each from where the last ended.
     Path(Arc<[u32]>),
     Text(Arc<str>),
@@ -42,10 +47,17 @@ impl Value {
     pub fn depends_on_holes(&self) -> bool {
         match self {
             Self::Term(id) => ![Id::TRUE, Id::FALSE].contains(id),
+            Self::Choice(_) => true,
             Self::Array(array) => array.items.iter().any(Self::depends_on_holes),
             _ => false,
         }
     }
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Given {
+    pub weights: Vec<u64>,
+    pub down: Down,
 }
 
 #[derive(Debug, Clone)]

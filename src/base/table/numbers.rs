@@ -1,0 +1,189 @@
+//! A cell as a number: its decimal mark, its currency and its unit.
+
+use std::cell::OnceCell;
+
+use itertools::Itertools;
+
+use super::{Row, Table};
+use crate::base::error::Result;
+use crate::base::rational::{self, Rat, RatExt};
+
+/// What a whole column shows, once it is read as numbers.
+#[derive(Clone, Default)]
+pub struct Habits {
+    mark: OnceCell<Option<char>>,
+    currency: OnceCell<String>,
+    unit: OnceCell<Option<String>>,
+}
+
+pub struct Number<'r> {
+    /// In the form `-1234.5`.
+    pub plain: String,
+    pub currency: &'r str,
+    pub unit: &'r str,
+}
+
+impl Table<'_> {
+    /// Says which columns hold numbers, so that one can settle another's decimal mark. Names never do:
+    /// an address such as 10.0.0.101 is no number with thousands separators.
+    pub fn expect_numbers(&mut self, columns: impl IntoIterator<Item = usize>) {
+        self.mark = columns.into_iter().filter_map(|column| self.column_mark(column)).all_equal_value().ok();
+    }
+
+    fn column_mark(&self, column: usize) -> Option<char> {
+        let mark = |row: &Row| evident_mark(&split_money(row.cell(column)).plain);
+        *self
+            .habits
+            .get(column)?
+            .mark
+            .get_or_init(|| self.rows.iter().filter_map(mark).all_equal_value().ok())
+    }
+
+    /// The first currency that a column's cells name, or nothing.
+    pub fn currency(&self, column: usize) -> &str {
+        self.habits[column].currency.get_or_init(|| {
+            let mut currencies = self.rows.iter().map(|row| split_money(row.cell(column)).currency);
+            currencies.find(|currency| !currency.is_empty()).unwrap_or("").to_owned()
+        })
+    }
+
+    /// The unit that follows every number of a column. One letter is none, since it may stand for a thousand.
+    fn shared_unit(&self, column: usize) -> Option<&str> {
+        let shared = self.habits[column].unit.get_or_init(|| {
+            let cells =
+                self.rows.iter().map(|row| row.cell(column)).filter(|cell| !matches!(*cell, "" | "0"));
+            let unit = cells.map(|cell| split_money(cell).unit).all_equal_value().ok()?;
+            (unit.chars().count() > 1).then(|| unit.to_owned())
+        });
+        shared.as_deref()
+    }
+
+    /// A cell as the text of a plain number if it is one, and else as it stands.
+    pub fn plain(&self, row: &Row, column: usize) -> String {
+        match self.read_quantity(row, column) {
+            Ok(plain) => plain,
+            Err(_) => row.cell(column).to_owned(),
+        }
+    }
+
+    /// A number whose unit nothing converts, so that its column must keep to one unit and one currency.
+    pub fn quantity(&self, row: &Row, column: usize) -> Result<String> {
+        self.read_quantity(row, column).map_err(|cause| self.error(row, cause))
+    }
+
+    /// Says so if [`Self::quantity`] drops a unit from this column.
+    pub fn note_unit(&self, column: usize) {
+        if let Some(unit) = self.shared_unit(column) {
+            let header = self.header.cell(column);
+            log::warn!("{}: {header:?} is in {unit:?}, which is not converted", self.name());
+        }
+    }
+
+    fn read_quantity(&self, row: &Row, column: usize) -> Result<String, String> {
+        let Number { plain, currency, unit } = self.read_number(row, column)?;
+        let (name, cell) = (self.header.cell(column), row.cell(column));
+        if !currency.is_empty() && currency != self.currency(column) {
+            return Err(format!("{name} {cell:?} is not in {}, as the first is", self.currency(column)));
+        }
+        match rational::parse(&plain) {
+            _ if unit.is_empty() => Ok(plain),
+            Some(percent) if unit == "%" => Ok((percent / Rat::from(100)).float().to_string()),
+            _ if self.shared_unit(column).is_some() => Ok(plain),
+            _ => {
+                Err(format!("{name} {cell:?} is not a number with no unit, or with that of its whole column"))
+            }
+        }
+    }
+
+    pub fn number<'r>(&self, row: &'r Row, column: usize) -> Result<Number<'r>> {
+        self.read_number(row, column).map_err(|cause| self.error(row, cause))
+    }
+
+    pub(super) fn read_number<'r>(&self, row: &'r Row, column: usize) -> Result<Number<'r>, String> {
+        let (name, cell) = (self.header.cell(column), row.cell(column));
+        let Number { plain: digits, currency, unit } = split_money(cell);
+        let usual = match self.delimiter {
+            _ if !digits.contains([',', '.']) => Some('.'),
+            _ if currency.contains(['$', '£', '¥']) && self.delimiter != b';' && !digits.contains('.') => {
+                Some('.')
+            }
+            // A price seldom has three decimals.
+            _ if !currency.is_empty() => None,
+            b';' => (!digits.contains('.')).then_some(','),
+            _ => (!digits.contains(',')).then_some('.'),
+        };
+        let known = self.source.decimals.contains(digits.trim_start_matches('-')).then_some('.');
+        let Some(mark) = known.or(evident_mark(&digits)).or(self.column_mark(column)).or(self.mark).or(usual)
+        else {
+            let cause =
+                "could have a decimal mark or a thousands separator; add a digit or remove the separator";
+            return Err(format!("{name} {cell:?} {cause}"));
+        };
+        let (whole, fraction) = digits.split_once(mark).unwrap_or((&digits, ""));
+        let grouped_well = whole.split([',', '.']).skip(1).all(|group| group.len() == 3);
+        let point = if fraction.is_empty() { "" } else { "." };
+        let plain = format!("{}{point}{fraction}", whole.replace([',', '.'], ""));
+        if !grouped_well || !plain.parse::<f64>().is_ok_and(f64::is_finite) {
+            return Err(format!("{name} {cell:?} is not a number"));
+        }
+        Ok(Number { plain, currency, unit })
+    }
+}
+
+pub fn is_currency_sign(c: char) -> bool {
+    matches!(c, '$' | '¢'..='¥' | '฿' | '\u{20a0}'..='\u{20cf}')
+}
+
+/// As `$`, `US$` and `€` are.
+fn is_currency(text: &str) -> bool {
+    text.contains(is_currency_sign) && text.chars().all(|c| is_currency_sign(c) || c.is_ascii_uppercase())
+}
+
+/// Splits `-$1,500 a month`, `(CHF 20)` or `5 €`. The digits keep their separators.
+fn split_money(cell: &str) -> Number<'_> {
+    let bracketed = cell.strip_prefix('(').and_then(|cell| cell.strip_suffix(')'));
+    let text = bracketed.unwrap_or(cell);
+    let unsigned = text.trim_start_matches(['-', '−']);
+    let (before, rest) =
+        unsigned.split_at(unsigned.find(|c: char| c.is_ascii_digit() || "-−.".contains(c)).unwrap_or(0));
+    let is_code =
+        before.len() == 4 && before.ends_with(' ') && before.trim().chars().all(|c| c.is_ascii_uppercase());
+    if is_code || is_currency(before.trim()) {
+        // Accountants put a debt in brackets.
+        let sign = if bracketed.is_some() || unsigned.len() < text.len() { "-" } else { "" };
+        let (digits, unit) = split_unit(rest);
+        return Number { plain: format!("{sign}{digits}"), currency: before.trim(), unit };
+    }
+    match split_unit(cell) {
+        (plain, currency) if is_currency(currency) => Number { plain, currency, unit: "" },
+        (plain, unit) => Number { plain, currency: "", unit },
+    }
+}
+
+/// Splits `1 000,5 Gbps` into `1000,5` and `Gbps`.
+pub fn split_unit(cell: &str) -> (String, &str) {
+    let end = cell.rfind(|c: char| c.is_ascii_digit()).map_or(0, |at| at + 1);
+    let mut groups = cell[..end].split([' ', '\u{202f}', '\'', '’']);
+    let first = groups.next().unwrap_or("").replace('−', "-");
+    let digits = groups.fold(first, |digits, group| {
+        let is_group = group.bytes().take_while(u8::is_ascii_digit).count() == 3;
+        format!("{digits}{}{group}", if is_group { "" } else { " " })
+    });
+    (digits, cell[end..].trim_start_matches('.').trim())
+}
+
+/// The decimal mark of a number, unless it has none or may be a thousands separator, as in `1,234`.
+fn evident_mark(digits: &str) -> Option<char> {
+    if !digits.chars().all(|c| c.is_ascii_digit() || ".,+-eE".contains(c)) {
+        return None;
+    }
+    let at = digits.rfind([',', '.'])?;
+    let whole = digits[..at].trim_start_matches(['+', '-']);
+    let fraction = &digits[at + 1..];
+    let (last, other) = if digits[at..].starts_with(',') { (',', '.') } else { ('.', ',') };
+    if whole.contains(last) {
+        return (fraction.len() == 3).then_some(other);
+    }
+    let may_group = (1..=3).contains(&whole.len()) && !whole.starts_with('0') && fraction.len() == 3;
+    (!may_group || fraction.contains(['e', 'E'])).then_some(last)
+}
