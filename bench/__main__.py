@@ -10,6 +10,7 @@ From the repository's root, with python/requirements.txt installed:
   python -m bench weights --repetita DIR  the peak that `solve ospf` reaches, and the plan that leads there
   python -m bench paper                 the shipped sketches on the shipped networks
   python -m bench cases                 fixed problems that have been hard
+  python -m bench limits                input at each stated limit and just past it, with 4 GB of memory
 
 `--only` looks at a row's name, such as cdn-small, knapsack-2D_25 or mcf-abilene.
 A seed picks the generated instance, the hidden objective and the learner's own seed.
@@ -18,10 +19,10 @@ A seed picks the generated instance, the hidden objective and the learner's own 
 from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from pathlib import Path
 
-from . import cases, endings, front, improve, paper, waits, weights, write
+from . import cases, endings, front, improve, limits, paper, waits, weights, write
 from .family import SIZES
 
-MODULES = [write, waits, endings, improve, front, weights, paper, cases]
+MODULES = [write, waits, endings, improve, front, weights, paper, cases, limits]
 COMMANDS = {module.__name__.split(".")[-1]: module.run for module in MODULES}
 
 

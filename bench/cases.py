@@ -18,6 +18,8 @@ TABLES = {
 def run(options: Namespace) -> None:
     table.start("Cases", "case | program | s | peak MB | outcome")
     _solve(options, "solve cdn-small", [*_arguments("cdn", "s"), "--maximize=-cost - 30 * delay"])
+    segments = [str(BENCH.parent / "sketches" / "segments.sk"), *_arguments("sr", "l")[1:]]
+    _solve(options, "solve segments-large", [*segments, "--minimize", "peak"])
     for sketch in sorted(options.lp.glob("*.sk")) if options.lp else []:
         _solve(options, f"solve lp-{sketch.stem}", [str(sketch), "--minimize", "cost"])
     for name in ["cdn", "cdn_lin", "sfc"]:

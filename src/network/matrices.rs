@@ -38,7 +38,7 @@ pub fn combine(mut parts: Vec<(String, Traffic)>) -> Result<Traffic, String> {
                 whole.demands.len() - 1
             });
             if whole.demands.len().saturating_mul(total) > limits::DEMANDS {
-                return Err(format!("flows times matrices are past the limit of {}", limits::DEMANDS));
+                return Err(too_many());
             }
             let flow = &mut whole.demands[at];
             flow.demands[first..first + values.len()].copy_from_slice(&values);
@@ -47,6 +47,10 @@ pub fn combine(mut parts: Vec<(String, Traffic)>) -> Result<Traffic, String> {
         whole.extra_columns.extend(part.extra_columns);
     }
     Ok(whole)
+}
+
+pub fn too_many() -> String {
+    format!("flows times matrices are past the limit of {}", limits::DEMANDS)
 }
 
 /// Classes are numbered in the order that their names first appear.

@@ -59,7 +59,7 @@ impl<'a> Embedded<'a> {
             params: sketch.settings().clone(),
             data: sketch.data().clone(),
             needs: sketch.needs.clone(),
-            folds_routings: !sketch.keeps_routings(),
+            folds_routings: !sketch.is_from_earlier_release(),
         };
         let states_weights = sketch.network().map(|network| network.origin.has_weights);
         Self { sketch: record, network: sketch.network(), states_weights }
@@ -125,7 +125,7 @@ fn embedded_sketch(source: &Source, format: &str) -> Result<Option<Sketch>> {
         network,
         params: sketch.params,
         resolved: sketch.data,
-        keeps_routings: !sketch.folds_routings,
+        is_from_earlier_release: !sketch.folds_routings,
         ..SketchInputs::default()
     };
     let compiled =

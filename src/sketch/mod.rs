@@ -68,8 +68,8 @@ pub struct SketchInputs {
     /// Values for params and members for sets, by name, from a program.
     pub values: BTreeMap<String, DataValues>,
     pub(crate) resolved: Resolved,
-    /// Whether routings over constant weights stay terms, as the certificates of earlier releases number them.
-    pub(crate) keeps_routings: bool,
+    /// Routings over constant weights then stay terms, as its certificates number them, and its limits hold.
+    pub(crate) is_from_earlier_release: bool,
 }
 
 impl SketchInputs {
@@ -85,7 +85,7 @@ struct Scope {
     source: Source,
     settings: BTreeMap<String, String>,
     data: Resolved,
-    keeps_routings: bool,
+    is_from_earlier_release: bool,
     checker: Checker,
     functions: Vec<Function>,
     tables: Option<Tables>,
@@ -177,8 +177,8 @@ impl Sketch {
         &self.scope.data
     }
 
-    pub(crate) fn keeps_routings(&self) -> bool {
-        self.scope.keeps_routings
+    pub(crate) fn is_from_earlier_release(&self) -> bool {
+        self.scope.is_from_earlier_release
     }
 
     /// The network that it was compiled over.
@@ -310,7 +310,7 @@ fn locate(source: &Source, fault: &Fault) -> Error {
 }
 
 fn compile(source: Source, inputs: SketchInputs) -> Result<Sketch> {
-    let SketchInputs { network, params: settings, data, values, resolved, keeps_routings } = inputs;
+    let SketchInputs { network, params: settings, data, values, resolved, is_from_earlier_release } = inputs;
     let network = network.map(Arc::new);
     let mut items = parser::parse_sketch(&source.text).map_err(|fault| locate(&source, &fault))?;
     let checker = Checker::check_sketch(&mut items).map_err(|fault| locate(&source, &fault))?;
@@ -350,7 +350,7 @@ fn compile(source: Source, inputs: SketchInputs) -> Result<Sketch> {
         source,
         settings,
         data: Resolved::default(),
-        keeps_routings,
+        is_from_earlier_release,
         checker,
         functions,
         tables,
@@ -361,8 +361,8 @@ fn compile(source: Source, inputs: SketchInputs) -> Result<Sketch> {
     unroller.settings.clone_from(&scope.settings);
     unroller.data = data;
     unroller.block(&statements).map_err(|fault| locate(&scope.source, &fault))?;
-    unroller.note_filters();
-    let Unroller { mut problem, slots, metric_slots, notes, data, .. } = unroller;
+    let Unroller { mut problem, slots, metric_slots, mut notes, data, filters, .. } = unroller;
+    notes.extend(unroll::filters::notes(&problem, &filters));
     data.note_unread(&problem.network);
     for note in notes.iter().take(20) {
         log::warn!("{}: {note}", scope.source.name);
@@ -402,10 +402,8 @@ fn declared(statements: &[Stmt], network: Option<&Network>) -> Declared {
 impl Scope {
     fn unroller(&self, mode: Mode, problem: Problem, mut slots: Vec<Value>, size: usize) -> Unroller<'_> {
         slots.resize(size, Value::Void);
-        let mut unroller =
-            Unroller::new(mode, &self.source, &self.functions, self.tables.as_ref(), problem, slots);
-        unroller.keeps_routings = self.keeps_routings;
-        unroller
+        let Self { source, functions, tables, is_from_earlier_release, .. } = self;
+        Unroller::new(mode, source, functions, tables.as_ref(), problem, slots, *is_from_earlier_release)
     }
 
     /// An unroller over a copy of the design's formula.

@@ -8,6 +8,7 @@ mod formulations;
 mod front;
 mod fuzz;
 mod large;
+mod members;
 mod optimizer;
 mod plans;
 mod routing;

@@ -78,7 +78,7 @@ fn a_claim_without_its_whole_certificate_is_not_complete() {
 
 #[test]
 fn stored_trees_and_clashes_of_paths_still_verify() {
-    for name in ["tree-v1.json", "tree-plain.json", "paths-v1.json"] {
+    for name in ["tree-v1.json", "tree-plain.json", "paths-v1.json", "given-routing-v1.json"] {
         assert_eq!(ok(&["verify", "--strict", &sample(name)])["complete"], true, "{name}");
     }
 }

@@ -134,6 +134,8 @@ fn every_gallery_sketch_learns_exports_and_verifies() {
         ("capacity", "norm(served) - norm(cost)", "modules"),
         ("placement", "-norm(cost) - norm(mean_delay)", "site"),
         ("robust", "-norm(delay) - peak[\"noon\"]", "peak"),
+        ("segments", "-norm(peak) - norm(delay)", "via"),
+        ("caches", "-norm(cost) - norm(delay)", "holds"),
         ("transit", "-norm(cost) - norm(mean_delay[\"gold\"])", "buy"),
     ] {
         let text = std::fs::read_to_string(format!("{root}/sketches/{name}.sk")).unwrap();

@@ -72,7 +72,7 @@ fn errors_name_the_cause() {
     {
         run(&["network", &case(file)]).fails(2, &[words]);
     }
-    for (file, words) in [("terms.sk", "coefficients"), ("loop.sk", "steps")] {
+    for (file, words) in [("terms.sk", "coefficients"), ("loop.sk", "assertions")] {
         run(&["check", &case(file)]).fails(2, &["past the limit", words]);
     }
     for (command, flags) in [

@@ -104,7 +104,7 @@ fn every_released_flag_is_still_offered() {
 #[test]
 fn a_sketchs_own_names_win_over_later_words_of_the_language() {
     let words = "set show matrices distance path Path need more less follows prefers through delay lost demands \
-        data label unit table name index note import include const let while enum struct Item Matrix";
+        data label unit table name index note import include const let while enum struct Item Matrix share front";
     let network = Network::load(sample("square.csv"), &NetworkOptions::default()).unwrap();
     for word in words.split(' ') {
         let uses = [

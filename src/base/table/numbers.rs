@@ -1,20 +1,11 @@
 //! A cell as a number: its decimal mark, its currency and its unit.
 
-use std::cell::OnceCell;
-
 use itertools::Itertools;
 
-use super::{Row, Table};
+use super::header::Table;
+use super::rows::Row;
 use crate::base::error::Result;
 use crate::base::rational::{self, Rat, RatExt};
-
-/// What a whole column shows, once it is read as numbers.
-#[derive(Clone, Default)]
-pub struct Habits {
-    mark: OnceCell<Option<char>>,
-    currency: OnceCell<String>,
-    unit: OnceCell<Option<String>>,
-}
 
 pub struct Number<'r> {
     /// In the form `-1234.5`.

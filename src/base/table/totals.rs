@@ -1,11 +1,16 @@
 //! Rows and columns that sum or average the others. Their numbers give them away, in any language.
 
+use std::ops::Range;
+
 use itertools::Itertools;
 
-use super::{Row, Table};
+use super::header::Table;
+use super::rows::Row;
 
 /// How many such rows may end a table.
 const MOST_TOTALS: usize = 3;
+/// This many columns are enough to judge a row by.
+const MOST_COLUMNS: usize = 8;
 /// Fewer numbers than this often add up by chance.
 const CONVINCING_CELLS: usize = 6;
 
@@ -25,10 +30,10 @@ impl Table<'_> {
     pub fn total(&self, row: &Row) -> Total {
         let at = self.rows.partition_point(|other| other.line < row.line);
         if at == 0 {
-            return self.total_of(row, &self.rows[1..]);
+            return self.total_of(row, 1..self.rows.len());
         }
         let ends = self.rows.len().saturating_sub(MOST_TOTALS)..=at;
-        ends.map(|end| self.total_of(row, &self.rows[..end])).max().unwrap_or(Total::No)
+        ends.map(|end| self.total_of(row, 0..end)).max().unwrap_or(Total::No)
     }
 
     /// For a row whose keys mean nothing: whether to pass over it, which a note then says.
@@ -50,14 +55,16 @@ impl Table<'_> {
         column > 2 && self.rows.iter().filter_map(agrees).all_equal_value() == Ok(true)
     }
 
-    fn total_of(&self, row: &Row, others: &[Row]) -> Total {
+    fn total_of(&self, row: &Row, others: Range<usize>) -> Total {
         let mut numbers = 0;
         // Each column that agrees, as shares of its total. Proportional columns agree for one reason.
         let mut agreeing: Vec<Vec<f64>> = Vec::new();
-        for column in 1..row.cells.len() {
-            let Some(whole) = self.shown(row, column).filter(|whole| whole.0 != 0.0) else { continue };
+        let wholes = (1..row.cells.len()).filter_map(|column| Some((column, self.shown(row, column)?)));
+        for (column, whole) in wholes.filter(|(_, whole)| whole.0 != 0.0).take(MOST_COLUMNS) {
+            let value = |row| self.shown(row, column).map_or(f64::NAN, |shown| shown.0);
+            let values = self.habits[column].values.get_or_init(|| self.rows.iter().map(value).collect());
             let parts: Vec<f64> =
-                others.iter().filter_map(|other| Some(self.shown(other, column)?.0)).collect();
+                values[others.clone()].iter().copied().filter(|part| !part.is_nan()).collect();
             // A value that is only repeated says nothing either way.
             if !parts.is_empty() && parts.iter().all(|&part| part == whole.0) {
                 continue;

@@ -5,7 +5,6 @@ use std::collections::HashSet;
 use calamine::Dimensions;
 
 use crate::base::limits;
-use crate::base::names::is_blank;
 
 #[derive(Default)]
 pub struct Grid {
@@ -29,7 +28,7 @@ impl Grid {
     }
 
     pub fn put(&mut self, (row, column): (u32, u32), text: String, is_number: bool) -> Result<(), String> {
-        if text.chars().all(is_blank) {
+        if text.trim().is_empty() {
             return Ok(());
         }
         if row < self.row || row as usize + column as usize > limits::CELLS {

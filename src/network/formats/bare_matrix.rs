@@ -31,6 +31,9 @@ pub fn read(source: &Source, topology: &Draft, hosts: Option<&Source>) -> Result
     if !is_square && rows.len() > limits::MATRICES {
         return Err(source.error(format!("is past the limit of {} matrices", limits::MATRICES)));
     }
+    if !is_square && rows.len() * size * (size - 1) > limits::DEMANDS {
+        return Err(source.error(matrices::too_many()));
+    }
     if hosts.is_none() {
         let first = order.iter().take(3).map(|&node| format!("{:?}", topology.nodes[node].name)).join(", ");
         log::warn!(

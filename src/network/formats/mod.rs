@@ -92,14 +92,23 @@ fn read_structured(source: &Source, latency_unit: Option<&str>) -> Result<Option
     let draft = match source.text.trim_start().chars().next() {
         None => Err(source.error("is empty")),
         Some('{') => read_json(source, builder),
-        Some('<') => read_xml(source, builder),
+        Some('<') => check_markup(source).and_then(|()| read_xml(source, builder)),
         _ if sndlib::is_sndlib(source) => sndlib::read(source),
         _ if first_word(source) == "NODES" => repetita::read_graph(source, latency_unit),
-        _ if dot::is_dot(source) => dot::read(source, builder),
-        _ if gml::is_gml(source) => gml::read(source, builder),
+        _ if dot::is_dot(source) => check_markup(source).and_then(|()| dot::read(source, builder)),
+        _ if gml::is_gml(source) => check_markup(source).and_then(|()| gml::read(source, builder)),
         _ => return Ok(None),
     };
     draft.map(Some)
+}
+
+fn check_markup(source: &Source) -> Result<()> {
+    if source.text.len() > limits::MARKUP_BYTES {
+        let limit = limits::MARKUP_BYTES >> 20;
+        return Err(source
+            .error(format!("is past the limit of {limit} MB for this format; give the links as a table")));
+    }
+    Ok(())
 }
 
 /// The first word outside comments, in capitals, if a number follows it.
@@ -121,6 +130,7 @@ fn read_json(source: &Source, builder: GraphBuilder) -> Result<Draft> {
     }
     let outline: Outline = source.json()?;
     if outline.edges.is_some() || outline.links.first().is_some_and(|link| link.contains_key("source")) {
+        check_markup(source)?;
         return node_link::read(source, builder);
     }
     if let Some(version) = outline.version.filter(|version| *version != VERSION) {

@@ -1,25 +1,12 @@
 //! `sum`, `count`, `min`, `max`, `all` and `any`.
 
-use std::collections::{HashMap, HashSet};
-
+use super::filters::Filter;
 use super::unroller::{Mode, Unrolled, Unroller};
 use super::value::Value;
 use crate::base::limits;
 use crate::base::rational::Rat;
-use crate::problem::term::{Id, Term, Terms};
+use crate::problem::term::Id;
 use crate::sketch::ast::{Expr, Fold, Generator, Span};
-
-/// How many terms may be copied to find out which filters matter.
-const MOST_COPIES: usize = 2_000_000;
-
-/// A `min` or `max` whose filter depends on holes.
-pub struct Filter {
-    span: Span,
-    /// The assertion that it has an element.
-    assertion: usize,
-    /// Whether it has one.
-    any: Id,
-}
 
 /// The elements of an aggregate, each with the condition under which it counts.
 #[derive(Default)]
@@ -77,40 +64,6 @@ impl Unroller<'_> {
         self.branch(condition, span, |this| work(this, both), |_| Ok(())).map(drop)
     }
 
-    /// Says which `min` and `max` rule out designs that the sketch's own assertions may allow.
-    pub fn note_filters(&mut self) {
-        let mut filters = std::mem::take(&mut self.filters);
-        let own = (0..self.problem.assertions.len())
-            .filter(|at| filters.binary_search_by_key(at, |filter| filter.assertion).is_err());
-        let own: Vec<Id> = own.map(|at| self.problem.assertions[at].condition).collect();
-        let mut seen = HashSet::new();
-        filters.retain(|filter| seen.insert(self.problem.assertions[filter.assertion].condition));
-        let mut copies_left = MOST_COPIES;
-        let (mut noted, mut seen_spans) = (Vec::new(), HashSet::new());
-        for Filter { span, assertion, any } in filters {
-            let (terms, assertion) = (&self.problem.formula.terms, &self.problem.assertions[assertion]);
-            if assertion.condition == Id::TRUE || noted.contains(&span) {
-                continue;
-            }
-            // Past the allowance, a `min` that has been found harmless is taken to stay so.
-            if copies_left == 0 && seen_spans.contains(&span) {
-                continue;
-            }
-            copies_left = copies_left.saturating_sub(terms.len());
-            seen_spans.insert(span);
-            let settled = settled_by_failing(terms, any);
-            let roots = own.iter().copied().chain([assertion.condition]);
-            let copies = terms.copy(roots, &mut Terms::default(), |_, id, _, _| settled.get(&id).copied());
-            if copies[assertion.condition] != Id::TRUE && own.iter().all(|&own| copies[own] != Id::FALSE) {
-                let line = self.problem.statements[assertion.statement].line;
-                noted.push(span);
-                self.notes.push(format!(
-                    "line {line}: a min or max needs an element, so designs in which its filter passes none are ruled out; to allow them, write `any(…) ? min(…) : 0`"
-                ));
-            }
-        }
-    }
-
     pub(super) fn fold(
         &mut self,
         fold: Fold,
@@ -132,7 +85,7 @@ impl Unroller<'_> {
             _ => {
                 let any = self.terms().or(conditions.iter().copied());
                 if matches!(self.mode, Mode::Design | Mode::Claim) {
-                    self.filters.push(Filter { span, assertion: self.problem.assertions.len(), any });
+                    self.filters.push(Filter { assertion: self.problem.assertions.len(), any });
                     self.assert(any, span, Some("a min or max has an element"))?;
                 }
                 self.extreme(fold == Fold::Min, values.clone())
@@ -181,23 +134,4 @@ impl Unroller<'_> {
         let extreme = if largest { self.terms().max(parts) } else { self.terms().min(parts) };
         self.value(extreme)
     }
-}
-
-/// The truth of each condition that follows at once when `any` is false.
-fn settled_by_failing(terms: &Terms, any: Id) -> HashMap<Id, Id> {
-    let mut settled = HashMap::new();
-    let mut waiting = vec![(any, false)];
-    while let Some((id, truth)) = waiting.pop() {
-        if settled.insert(id, Id::of(truth)).is_some() {
-            continue;
-        }
-        match (&terms[id], truth) {
-            (Term::Not(part), _) => waiting.push((*part, !truth)),
-            (Term::Or(parts), false) | (Term::And(parts), true) => {
-                waiting.extend(parts.iter().map(|&part| (part, truth)));
-            }
-            _ => {}
-        }
-    }
-    settled
 }

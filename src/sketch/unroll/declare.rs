@@ -173,8 +173,8 @@ impl Unroller<'_> {
         if !matches!(self.mode, Mode::Design | Mode::Template) {
             return Err(span.fault("a hole can only stand in a sketch or a template"));
         }
-        if self.problem.formula.holes.len() >= limits::ELEMENTS {
-            return Err(span.fault(format!("the sketch is past the limit of {} holes", limits::ELEMENTS)));
+        if self.problem.formula.holes.len() >= self.limits.holes {
+            return Err(span.fault(format!("the sketch is past the limit of {} holes", self.limits.holes)));
         }
         if let Some(kind) = ty.member_kind() {
             return self.member_hole(kind, span, name);

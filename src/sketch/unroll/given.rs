@@ -5,13 +5,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::tables::Tables;
-use super::unroller::{Unrolled, Unroller};
 use super::value::Given;
 use crate::base::rational::Rat;
 use crate::network::Network;
 use crate::network::ecmp::Ecmp;
-use crate::sketch::ast::Span;
 
 /// A share is kept, so it costs more than a step that leaves nothing behind.
 const STEPS_TO_KEEP: usize = 4;
@@ -30,10 +27,10 @@ pub struct Routed<'a> {
     destinations: HashSet<usize>,
     matrices: HashSet<Option<usize>>,
     /// The steps that have not been counted against the limit yet.
-    work: usize,
+    pub work: usize,
 }
 
-impl Routings<'_> {
+impl<'a> Routings<'a> {
     /// With whether it is new.
     pub fn intern(&mut self, given: Given) -> (Arc<Given>, bool) {
         if let Some(known) = self.distinct.get(&given) {
@@ -42,6 +39,18 @@ impl Routings<'_> {
         let given = Arc::new(given);
         self.distinct.insert(given.clone());
         (given, true)
+    }
+
+    pub fn routed(&mut self, given: &Arc<Given>, network: &'a Network) -> &mut Routed<'a> {
+        let new = || Routed {
+            network,
+            ecmp: Ecmp::new(network, &given.weights, &given.down),
+            shares: FxHashMap::default(),
+            destinations: HashSet::new(),
+            matrices: HashSet::new(),
+            work: network.nodes.len(),
+        };
+        &mut self.routed.entry(Arc::as_ptr(given).addr()).or_insert_with(|| (given.clone(), new())).1
     }
 }
 
@@ -73,31 +82,5 @@ impl Routed<'_> {
                 STEPS_TO_KEEP * (1 + shares.len()) + if is_new { self.network.nodes.len() } else { 0 };
             shares
         })
-    }
-}
-
-impl<'a> Unroller<'a> {
-    pub(super) fn ask<T>(
-        &mut self,
-        tables: &'a Tables,
-        given: &Arc<Given>,
-        span: Span,
-        question: impl FnOnce(&mut Routed<'a>) -> T,
-    ) -> Unrolled<T> {
-        let (_, routed) = self.routings.routed.entry(Arc::as_ptr(given).addr()).or_insert_with(|| {
-            let network = &*tables.network;
-            let routed = Routed {
-                network,
-                ecmp: Ecmp::new(network, &given.weights, &given.down),
-                shares: FxHashMap::default(),
-                destinations: HashSet::new(),
-                matrices: HashSet::new(),
-                work: network.nodes.len(),
-            };
-            (given.clone(), routed)
-        });
-        let answer = question(routed);
-        let work = std::mem::take(&mut routed.work);
-        self.spend(work, span).map(|()| answer)
     }
 }

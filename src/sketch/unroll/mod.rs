@@ -6,6 +6,7 @@ mod aggregate;
 mod choice;
 mod declare;
 mod expression;
+pub mod filters;
 mod given;
 mod network;
 mod operators;

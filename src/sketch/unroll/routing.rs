@@ -65,7 +65,7 @@ impl Unroller<'_> {
             .iter()
             .map(constant)
             .collect::<Option<Vec<u64>>>()
-            .filter(|_| are_given && !self.keeps_routings)
+            .filter(|_| are_given && !self.is_from_earlier_release)
         {
             let (given, is_new) = self.routings.intern(Given { weights, down });
             if is_new && self.mode == Mode::Design {

@@ -1,9 +1,12 @@
 //! What a sketch can ask of a routing. Over constant weights, every answer is a constant.
 
+use std::sync::Arc;
+
+use super::given::Routed;
 use super::policy::Policy;
 use super::tables::Tables;
 use super::unroller::{Unrolled, Unroller};
-use super::value::Value;
+use super::value::{Given, Value};
 use crate::base::rational::Rat;
 use crate::network::Network;
 use crate::problem::Kind;
@@ -69,6 +72,19 @@ impl<'a> Unroller<'a> {
                 _ => this.passes(tables, field, &routing, pair()?, part(values.len() - 1)?, span),
             }
         })
+    }
+
+    fn ask<T>(
+        &mut self,
+        tables: &'a Tables,
+        given: &Arc<Given>,
+        span: Span,
+        question: impl FnOnce(&mut Routed) -> T,
+    ) -> Unrolled<T> {
+        let routed = self.routings.routed(given, &tables.network);
+        let answer = question(routed);
+        let work = std::mem::take(&mut routed.work);
+        self.spend(work, span).map(|()| answer)
     }
 
     fn policy<'p>(&'p mut self, routing: &Value, network: &'p Network) -> Policy<'p> {

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::aggregate::Filter;
+use super::filters::Filter;
 use super::given::Routings;
 use super::tables::Tables;
 use super::value::Value;
-use crate::base::limits;
+use crate::base::limits::{self, SketchLimits};
 use crate::base::rational::{Rat, RatExt, show};
 use crate::base::text::{Source, printable};
 use crate::problem::term::{Id, Term, Terms};
@@ -60,9 +60,10 @@ pub struct Unroller<'a> {
     pub settings: BTreeMap<String, String>,
     pub data: Data<'a>,
     /// As in [`SketchInputs`](crate::SketchInputs).
-    pub keeps_routings: bool,
+    pub(super) is_from_earlier_release: bool,
+    pub(super) limits: SketchLimits,
     pub(super) routings: Routings<'a>,
-    pub(super) filters: Vec<Filter>,
+    pub filters: Vec<Filter>,
     pub(super) mode: Mode,
     source: &'a Source,
     pub(super) line_starts: Vec<usize>,
@@ -97,8 +98,10 @@ impl<'a> Unroller<'a> {
         tables: Option<&'a Tables>,
         problem: Problem,
         slots: Vec<Value>,
+        is_from_earlier_release: bool,
     ) -> Self {
-        let size = problem.network.tunnels.len() * problem.network.links.len();
+        let network = &problem.network;
+        let limits = SketchLimits::new(network.links.len(), network.tunnels.len(), is_from_earlier_release);
         Self {
             problem,
             slots,
@@ -106,7 +109,8 @@ impl<'a> Unroller<'a> {
             notes: Vec::new(),
             settings: BTreeMap::new(),
             data: Data::default(),
-            keeps_routings: false,
+            is_from_earlier_release,
+            limits,
             routings: Routings::default(),
             filters: Vec::new(),
             mode,
@@ -124,11 +128,11 @@ impl<'a> Unroller<'a> {
             statements: HashMap::new(),
             hole_groups: HashMap::new(),
             hole_names: HashSet::new(),
-            steps_left: limits::STEPS + size.saturating_mul(10).min(30 * limits::STEPS),
+            steps_left: limits.steps,
             results: FxHashMap::default(),
             stores: 0,
             widths: Vec::new(),
-            width_left: limits::COEFFICIENTS + size.min(10 * limits::COEFFICIENTS),
+            width_left: limits.coefficients,
         }
     }
 
@@ -157,15 +161,17 @@ impl<'a> Unroller<'a> {
 
     /// Counts work, so that a sketch which would never finish is refused.
     pub(super) fn spend(&mut self, steps: usize, span: Span) -> Unrolled<()> {
-        let too_large = self.problem.formula.terms.len().max(self.problem.assertions.len()) > limits::TERMS;
-        self.steps_left = self.steps_left.checked_sub(steps).filter(|_| !too_large).ok_or_else(|| {
-            span.fault(format!(
-                "the sketch unrolls past the limit of {} steps or {} terms",
-                limits::STEPS,
-                limits::TERMS
-            ))
-        })?;
-        Ok(())
+        let (limit, what) = if self.problem.formula.terms.len() > self.limits.terms {
+            (self.limits.terms, "terms")
+        } else if self.problem.assertions.len() > self.limits.assertions {
+            (self.limits.assertions, "assertions")
+        } else if steps > self.steps_left {
+            (self.limits.steps, "steps")
+        } else {
+            self.steps_left -= steps;
+            return Ok(());
+        };
+        Err(span.fault(format!("the sketch unrolls past the limit of {limit} {what}")))
     }
 
     /// Counts the coefficients of the comparisons that are new. Sums are shared here, but a solver writes them out.
@@ -188,7 +194,7 @@ impl<'a> Unroller<'a> {
         if self.width_left == 0 {
             return Err(span.fault(format!(
                 "the assertions are past the limit of {} coefficients",
-                limits::COEFFICIENTS
+                self.limits.coefficients
             )));
         }
         Ok(())
