@@ -69,6 +69,11 @@ impl Names {
         self.get(name).ok_or_else(|| format!("unknown {} {name:?}{}", self.what, nearest(name, self.iter())))
     }
 
+    /// Whether `name` is one of them, or could be a slip for one.
+    pub fn resembles(&self, name: &str) -> bool {
+        !nearest(name, self.iter()).is_empty()
+    }
+
     /// The number of a name that a table brings in, or repeats.
     pub fn add(&mut self, name: &str) -> Result<usize, String> {
         if let Some(place) = self.exactly(name).or_else(|| self.exactly(&tidy(name))) {

@@ -361,8 +361,8 @@ fn compile(source: Source, inputs: SketchInputs) -> Result<Sketch> {
     unroller.settings.clone_from(&scope.settings);
     unroller.data = data;
     unroller.block(&statements).map_err(|fault| locate(&scope.source, &fault))?;
-    let Unroller { mut problem, slots, metric_slots, mut notes, data, filters, .. } = unroller;
-    notes.extend(unroll::filters::notes(&problem, &filters));
+    let Unroller { mut problem, slots, metric_slots, mut notes, data, presumed, .. } = unroller;
+    notes.extend(unroll::presumed::notes(&problem, &presumed));
     data.note_unread(&problem.network);
     for note in notes.iter().take(20) {
         log::warn!("{}: {note}", scope.source.name);

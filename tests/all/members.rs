@@ -54,8 +54,11 @@ fn members_are_read_shown_exported_and_taken_back_by_name() {
 #[test]
 fn a_choice_avoids_what_does_not_exist_and_says_what_it_cannot_do() {
     let scratch = Scratch::new();
-    let farthest = solve(&scratch, r#"Node n = ??; minimize m = -link("C", n).latency;"#, &[]).json(0);
-    assert_eq!(farthest["design"]["holes"]["n"], "D");
+    let farthest =
+        solve(&scratch, r#"Node n = ??; minimize m = -link("C", n).latency; show l = link("A", n);"#, &[]);
+    farthest.fails(0, &["line 1: some choices are ruled out"]);
+    let design = farthest.json(0)["design"].clone();
+    assert_eq!((&design["holes"], &design["shown"]), (&json!({"n": "D"}), &json!({"l": null})));
     for (sketch, words) in [
         ("Node n = ??(0, 1);", "has no range"),
         ("Node n = ??; for (l in n.outgoing) assert true;", "only an aggregate"),

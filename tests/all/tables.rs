@@ -14,7 +14,7 @@ const LINE: &str = "source,target,capacity,latency\nA,B,10,1\nB,C,10,1\n";
 
 /// A sample workbook, or a file with this text.
 fn table(scratch: &Scratch, given: &str) -> String {
-    if given.ends_with(".xlsx") { sample(&format!("tables/{given}")) } else { scratch.file("t.csv", given) }
+    if given.contains(".xlsx") { sample(&format!("tables/{given}")) } else { scratch.file("t.csv", given) }
 }
 
 fn solve(sketch: &str, data: &str) -> Ran {
@@ -66,6 +66,11 @@ fn a_workbook_is_read_as_it_shows() {
         shown(VENDORS, "as-shown.xlsx", &["\"ms\", which is not converted"]),
         json!({"p": [1500.125, 0.0, -3.0], "f": [1.234, 20.0, 31.0], "v": ["V007", "V008", "V009"]})
     );
+    assert_eq!(
+        shown(VENDORS, "merged-across.xlsx", &[]),
+        json!({"p": [5.0, 6.0], "f": [1500.0, 2.0], "v": ["A", "B"]})
+    );
+    assert_eq!(shown(STOCK, "merged-across.xlsx#Stock", &[])["p"], json!([[7.0, 7.0]]));
     let links = network("unit-format.xlsx").json(0)["links"].clone();
     assert_eq!([number(&links[0]["capacity"]), number(&links[2]["capacity"])], [1e10, 1e8]);
     assert_eq!(network("number-name.xlsx").json(0)["nodes"][1]["name"], "10.001");
@@ -89,7 +94,10 @@ fn totals_are_known_by_their_numbers() {
         json!([1.0, 2.0, 3.0])
     );
     solve(risks, "node,risk\nA,1\nB,2\nC,3\nSumme,7\n").fails(2, &["no node \"Summe\""]);
-    assert_eq!(flows(",A,B,C,Σ\nA,,5,1,6\nB,2,,,2\nΣ,2,5,1,8\n"), json!([[0, 1, 5], [0, 2, 1], [1, 0, 2]]));
+    assert_eq!(
+        flows(",A,B,C,Summe\nA,,5,1,6\nB,2,,,2\nSumme,2,5,1,8\n"),
+        json!([[0, 1, 5], [0, 2, 1], [1, 0, 2]])
+    );
     assert_eq!(
         list(&network("source,target,capacity\nA,B,1\nB,C,2\nA,C,4\nAll,,7\n").json(0)["links"]).len(),
         6
@@ -97,9 +105,27 @@ fn totals_are_known_by_their_numbers() {
 }
 
 #[test]
+fn a_slip_in_a_name_is_not_taken_for_a_total() {
+    demands("source,target,demand\nA,B,10\nB,C,30\nCc,A,20\n").fails(2, &["t.csv:4", "\"Cc\""]);
+    demands(",A,B,Cc\nA,0,2,2\nB,3,0,3\n").fails(2, &["t.csv:1", "\"Cc\""]);
+    network("source,target,capacity\nA,B,10\nB,C,10\nC,,20\n").fails(2, &["t.csv:4"]);
+    solve("param real risk[nodes] = 0;", "node,risk\nA,10\nB,30\nCc,20\n").fails(2, &["\"Cc\""]);
+}
+
+#[test]
 fn a_matrix_says_which_way_it_runs() {
     let (forward, back) = (json!([[0, 1, 5], [0, 2, 1]]), json!([[1, 0, 5], [2, 0, 1]]));
-    for top in ["source", "from \\ to", "To →", "Traffic to each site", "From,To,,\n", ",To,,\n"] {
+    for top in [
+        "source",
+        "from \\ to",
+        "To →",
+        "To ->",
+        "From ↓ To →",
+        "Peak to",
+        "Traffic to each site",
+        "From,To,,\n",
+        ",To,,\n",
+    ] {
         assert_eq!(flows(&format!("{top},A,B,C\nA,,5,1\n")), forward, "{top}");
     }
     for top in ["target", "to/from", "To,From,,\n", ",From,,\n", "Sum of demand,source,,\ntarget"] {
@@ -121,6 +147,8 @@ fn money_is_a_number_for_a_param_and_never_a_cost_for_ospf() {
     assert_eq!(shown(VENDORS, "vendor,price\nA,12.5%\n", &[])["p"], json!([0.125]));
     solve(VENDORS, "vendor,price\nA,$5\nB,€4\n").fails(2, &["t.csv:3", "not in $"]);
     solve(VENDORS, "vendor,price\nA,€1.500\n").fails(2, &["thousands separator"]);
+    solve(VENDORS, "vendor,price\nA,1.500 EUR\n").fails(2, &["thousands separator"]);
+    solve(STOCK, "vendor,gold,silver\nA,$1,€2\n").fails(2, &["nothing converts"]);
     solve(VENDORS, "vendor,price\nA,$5k\n").fails(2, &["t.csv:2"]);
     solve(VENDORS, "vendor,price\nA,5 ms\nB,4 us\n").fails(2, &["t.csv:2"]);
 }
@@ -132,7 +160,7 @@ fn names_follow_one_rule() {
     assert_eq!(shown(STOCK, "vendor,tier,stock\nA,GOLD,1\nA,Silver,2\n", &[])["p"], json!([[1.0, 2.0]]));
     network("source,target\nA,B\nB,N/A\n").fails(0, &["\"N/A\" was read as a node"]);
     solve(VENDORS, "vendor,price\nN/A,1\n").fails(0, &["\"N/A\" was read as a member of vendors"]);
-    let hashes = "vendor,price\n#1,5\n#2,4\n#Old,9\n# a remark, too\nOther,7\n'#top,1\n";
+    let hashes = "vendor,price\n#1,5\n#2,4\n#Old,9\n#2024 remark, too\nOther,7\n'#top,1\n";
     assert_eq!(shown(VENDORS, hashes, &["skipped 2 rows"])["v"], json!(["#1", "#2", "Other", "#top"]));
     assert_eq!(list(&network("source,target\n1,2\n#2,3\n").json(0)["nodes"]).len(), 2);
 }
@@ -149,7 +177,15 @@ fn wide_tables_and_titles_are_read() {
     assert_eq!(shown(&two, &format!("Costs\n{wide}"), &["of cost"])["p"], json!([[0.0, 0.0], [0.0, 0.0]]));
 
     let pairs = r#"param real d[nodes][nodes] = 0; show p = d["A"]["B"] + 10 * d["B"]["A"];"#;
-    for (corner, expected) in [("", 21.0), ("d", 21.0), ("node", 21.0), ("from", 21.0), ("target", 12.0)] {
+    for (corner, expected) in [
+        ("", 21.0),
+        ("d", 21.0),
+        ("node", 21.0),
+        ("from", 21.0),
+        ("target", 12.0),
+        ("from\\to", 21.0),
+        (",From,\n", 12.0),
+    ] {
         assert_eq!(shown(pairs, &format!("{corner},A,B\nA,,1\nB,2,\n"), &[])["p"], expected, "{corner}");
     }
     let one_row = r#"set tiers = {"gold", "silver"}; param real need[tiers]; show p[t in tiers] = need[t];"#;

@@ -38,15 +38,31 @@ impl Table<'_> {
         })
     }
 
-    /// The unit that follows every number of a column. One letter is none, since it may stand for a thousand.
+    /// The unit that follows every number of a column. One letter may stand for a thousand, unless a format added it.
     fn shared_unit(&self, column: usize) -> Option<&str> {
         let shared = self.habits[column].unit.get_or_init(|| {
             let cells =
                 self.rows.iter().map(|row| row.cell(column)).filter(|cell| !matches!(*cell, "" | "0"));
-            let unit = cells.map(|cell| split_money(cell).unit).all_equal_value().ok()?;
-            (unit.chars().count() > 1).then(|| unit.to_owned())
+            let with_units = cells.clone().filter(|cell| !split_money(cell).unit.is_empty());
+            let is_formatted = with_units.clone().all(|cell| self.source.numbers.contains(cell));
+            let unit = with_units.clone().map(|cell| split_money(cell).unit).all_equal_value().ok()?;
+            let is_written = unit.chars().count() > 1 && with_units.count() == cells.count();
+            (is_formatted || is_written).then(|| unit.to_owned())
         });
         shared.as_deref()
+    }
+
+    /// What a column is counted in, by its cells or by the brackets in its header.
+    pub fn measure(&self, column: usize) -> Option<&str> {
+        let in_header = self
+            .header
+            .cell(column)
+            .rsplit_once(['(', '['])
+            .map(|(_, unit)| unit.trim_end_matches([')', ']']));
+        Some(self.currency(column))
+            .filter(|currency| !currency.is_empty())
+            .or(self.shared_unit(column))
+            .or(in_header)
     }
 
     /// A cell as the text of a plain number if it is one, and else as it stands.
@@ -93,19 +109,22 @@ impl Table<'_> {
     pub(super) fn read_number<'r>(&self, row: &'r Row, column: usize) -> Result<Number<'r>, String> {
         let (name, cell) = (self.header.cell(column), row.cell(column));
         let Number { plain: digits, currency, unit } = split_money(cell);
+        if self.source.numbers.contains(cell) {
+            let sign = if cell.starts_with('-') { "-" } else { "" };
+            let (digits, _) = split_unit(cell.trim_start_matches(|c: char| !c.is_ascii_digit()));
+            return Ok(Number { plain: format!("{sign}{digits}"), currency, unit });
+        }
         let usual = match self.delimiter {
             _ if !digits.contains([',', '.']) => Some('.'),
             _ if currency.contains(['$', '£', '¥']) && self.delimiter != b';' && !digits.contains('.') => {
                 Some('.')
             }
             // A price seldom has three decimals.
-            _ if !currency.is_empty() => None,
+            _ if !currency.is_empty() || is_currency_code(unit) => None,
             b';' => (!digits.contains('.')).then_some(','),
             _ => (!digits.contains(',')).then_some('.'),
         };
-        let known = self.source.decimals.contains(digits.trim_start_matches('-')).then_some('.');
-        let Some(mark) = known.or(evident_mark(&digits)).or(self.column_mark(column)).or(self.mark).or(usual)
-        else {
+        let Some(mark) = evident_mark(&digits).or(self.column_mark(column)).or(self.mark).or(usual) else {
             let cause =
                 "could have a decimal mark or a thousands separator; add a digit or remove the separator";
             return Err(format!("{name} {cell:?} {cause}"));
@@ -125,28 +144,27 @@ pub fn is_currency_sign(c: char) -> bool {
     matches!(c, '$' | '¢'..='¥' | '฿' | '\u{20a0}'..='\u{20cf}')
 }
 
-/// As `$`, `US$` and `€` are.
-fn is_currency(text: &str) -> bool {
-    text.contains(is_currency_sign) && text.chars().all(|c| is_currency_sign(c) || c.is_ascii_uppercase())
+fn is_currency_code(text: &str) -> bool {
+    text.len() == 3 && text.chars().all(|c| c.is_ascii_uppercase())
 }
 
-/// Splits `-$1,500 a month`, `(CHF 20)` or `5 €`. The digits keep their separators.
+/// Splits `-US$1,500 a month`, `(CHF 20)` or `5 €`. The digits keep their separators.
 fn split_money(cell: &str) -> Number<'_> {
     let bracketed = cell.strip_prefix('(').and_then(|cell| cell.strip_suffix(')'));
     let text = bracketed.unwrap_or(cell);
     let unsigned = text.trim_start_matches(['-', '−']);
     let (before, rest) =
         unsigned.split_at(unsigned.find(|c: char| c.is_ascii_digit() || "-−.".contains(c)).unwrap_or(0));
-    let is_code =
-        before.len() == 4 && before.ends_with(' ') && before.trim().chars().all(|c| c.is_ascii_uppercase());
-    if is_code || is_currency(before.trim()) {
+    let sign = before.trim().trim_start_matches(|c: char| c.is_ascii_uppercase());
+    let is_sign = |text: &str| text.chars().exactly_one().is_ok_and(is_currency_sign);
+    if is_sign(sign) || (before.ends_with(' ') && is_currency_code(before.trim())) {
         // Accountants put a debt in brackets.
         let sign = if bracketed.is_some() || unsigned.len() < text.len() { "-" } else { "" };
         let (digits, unit) = split_unit(rest);
         return Number { plain: format!("{sign}{digits}"), currency: before.trim(), unit };
     }
     match split_unit(cell) {
-        (plain, currency) if is_currency(currency) => Number { plain, currency, unit: "" },
+        (plain, currency) if is_sign(currency) => Number { plain, currency, unit: "" },
         (plain, unit) => Number { plain, currency: "", unit },
     }
 }

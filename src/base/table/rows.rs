@@ -90,8 +90,9 @@ pub fn drop_comments(source: &Source, header: &Row, rows: &mut Vec<Row>) -> Resu
     let are_numbers =
         rows.iter().any(|row| !row.has_hash) && rows.iter().all(|row| row.has_hash || is_number(row.cell(0)));
     let is_name = |row: &Row| {
-        let first_word = row.cell(0)[1..].split(' ').next().unwrap_or("");
-        let is_numbered = first_word.parse::<u64>().is_ok() && !are_numbers;
+        let (first_word, rest) = row.cell(0)[1..].split_once(' ').unwrap_or((&row.cell(0)[1..], ""));
+        let is_prose = !rest.is_empty() && !row.cells.last().is_some_and(|last| is_number(last));
+        let is_numbered = first_word.parse::<u64>().is_ok() && !are_numbers && !is_prose;
         names.contains(row.cell(0)) || (is_numbered && row.cells.len() >= header.cells.len().min(2))
     };
     let comments: Vec<Row> = rows.extract_if(.., |row| row.has_hash && !is_name(row)).collect();

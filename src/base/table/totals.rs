@@ -30,17 +30,22 @@ impl Table<'_> {
     pub fn total(&self, row: &Row) -> Total {
         let at = self.rows.partition_point(|other| other.line < row.line);
         if at == 0 {
-            return self.total_of(row, 1..self.rows.len());
+            // People often list the standard or the largest of a range first.
+            return self.total_of(row, 1..self.rows.len()).min(Total::Perhaps);
         }
         let ends = self.rows.len().saturating_sub(MOST_TOTALS)..=at;
         ends.map(|end| self.total_of(row, 0..end)).max().unwrap_or(Total::No)
     }
 
     /// For a row whose keys mean nothing: whether to pass over it, which a note then says.
-    pub fn skips_total(&self, row: &Row) -> bool {
-        let is_total = self.total(row) != Total::No;
+    /// If they `may_be_misspelt`, its numbers must leave no doubt.
+    pub fn skips_total(&self, row: &Row, may_be_misspelt: bool) -> bool {
+        let is_total = self.total(row) >= if may_be_misspelt { Total::Surely } else { Total::Perhaps };
         if is_total && self.skipped.borrow_mut().insert(row.line) {
-            log::warn!("{}:{}: skipped this row, which sums or averages the others", self.name(), row.line);
+            let (place, name) = (format!("{}:{}", self.name(), row.line), row.cell(0));
+            log::warn!(
+                "{place}: skipped the row {name:?}, which sums or averages those above or below it; if it is no total, move it among them"
+            );
         }
         is_total
     }
@@ -76,7 +81,7 @@ impl Table<'_> {
         }
         let reasons = agreeing.iter().dedup().count();
         match agreeing.len() {
-            count if count == 0 || 2 * count <= numbers => Total::No,
+            count if count == 0 || 2 * count < numbers => Total::No,
             _ if reasons >= 2 && reasons * others.len() >= CONVINCING_CELLS => Total::Surely,
             _ => Total::Perhaps,
         }

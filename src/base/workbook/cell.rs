@@ -5,8 +5,6 @@ use ssfmt::{FormatOptions, NumberFormat};
 
 /// A format can divide by a thousand this often, to show bit/s as Tbit/s.
 const MOST_THOUSANDS: i32 = 4;
-/// What follows a number that a format has only shortened.
-const MULTIPLES: [&str; 9] = ["", "k", "m", "mm", "mio", "b", "bn", "g", "t"];
 
 pub fn text(value: &DataRef, format: Option<&NumberFormat>) -> String {
     match value {
@@ -37,7 +35,9 @@ fn formatted(number: f64, format: &NumberFormat) -> Option<String> {
             continue;
         }
         let thousands = if number == 0.0 { 0 } else { (libm::log10(probe / value) / 3.0).round() as i32 };
-        if thousands != 0 && MULTIPLES.contains(&after.trim().to_lowercase().as_str()) {
+        // Only a rate or a time is converted back. As `1.5 M€`, a number has merely been shortened.
+        let is_converted = ["bps", "/s", " s", " ms"].iter().any(|unit| after.trim_end().ends_with(unit));
+        if thousands != 0 && !is_converted {
             return None;
         }
         let exact: f64 = format!("{}e{}", number.abs(), -3 * thousands).parse().ok()?;
@@ -64,6 +64,7 @@ mod tests {
             (2500.0, r#"[>=1000]0.0, "Gbps";0 "Mbps""#, "2.5 Gbps"),
             (100.0, r#"[>=1000]0.0, "Gbps";0 "Mbps""#, "100 Mbps"),
             (5400.0, r#"#,##0,"k""#, "5400"),
+            (1.5e6, r#"0.0,, "M€""#, "1500000"),
             (7.0, r#""R"000"#, "R007"),
             (1.1, "0.00", "1.10"),
             (0.055, "0%", "0.055"),

@@ -6,15 +6,20 @@ use calamine::Dimensions;
 
 use crate::base::limits;
 
+/// XFD.
+const LAST_COLUMN: u32 = 16_383;
+
 #[derive(Default)]
 pub struct Grid {
     pub text: String,
-    /// As in [`Source::decimals`](crate::base::text::Source::decimals).
-    pub decimals: HashSet<String>,
+    /// As in [`Source::numbers`](crate::base::text::Source::numbers).
+    pub numbers: HashSet<String>,
     /// The merged ranges that are still to come, the first last.
     merges: Vec<Dimensions>,
     /// Those that have begun, each with its text.
     open: Vec<(Dimensions, String)>,
+    /// The columns that merged words, such as a header, have made part of the column to their left.
+    joined: HashSet<u32>,
     row: u32,
     /// The row in hand, by column.
     cells: Vec<String>,
@@ -31,7 +36,7 @@ impl Grid {
         if text.trim().is_empty() {
             return Ok(());
         }
-        if row < self.row || row as usize + column as usize > limits::CELLS {
+        if row < self.row || row as usize > limits::CELLS || column > LAST_COLUMN {
             return Err(format!("is damaged: the cell {} is out of place", address((row, column))));
         }
         if row > self.row {
@@ -39,34 +44,39 @@ impl Grid {
             self.text.extend((self.row + 1..row).map(|_| '\n'));
             self.row = row;
         }
-        let digits = text.trim_matches(|c: char| !c.is_ascii_digit());
-        if is_number && digits.rsplit_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) {
-            self.decimals.insert(digits.to_owned());
+        let may_group = text.rsplit_once('.').is_some_and(|(_, decimals)| decimals.len() == 3);
+        if is_number && (may_group || text.parse::<f64>().is_err()) {
+            self.numbers.insert(text.trim().to_owned());
         }
+        self.joined.remove(&column);
         while let Some(merge) = self.merges.pop_if(|merge| merge.start <= (row, column)) {
-            if merge.start == (row, column) {
-                self.open.push((merge, text.clone()));
+            if merge.start != (row, column) {
+                continue;
             }
+            if !is_number && !text.starts_with(|c: char| c.is_ascii_digit()) {
+                self.joined.extend(column + 1..=merge.end.1.min(LAST_COLUMN));
+            }
+            self.open.push((merge, text.clone()));
         }
         self.cells.resize(self.cells.len().max(column as usize + 1), String::new());
         self.cells[column as usize] = text;
         Ok(())
     }
 
-    /// A merged cell stands in each row and column that it covers.
+    /// A merged cell stands in each row that it covers, and a number in each column too.
     pub fn end_row(&mut self) -> Result<(), String> {
         self.open.retain(|(merge, _)| merge.end.0 >= self.row);
-        let is_alone = self.cells.iter().filter(|cell| !cell.is_empty()).count() == 1;
         let mut bytes = self.text.len();
         for (merge, text) in &self.open {
-            // A title or a remark spans the table, and is still one cell.
-            let last = if is_alone && merge.start.0 == self.row { merge.start.1 } else { merge.end.1 };
-            let columns = merge.start.1 as usize..last.max(merge.start.1) as usize + 1;
-            bytes += columns.len() * (text.len() + 1);
-            self.written += columns.len();
-            check_size(bytes, self.written)?;
-            self.cells.resize(self.cells.len().max(columns.end), String::new());
-            self.cells[columns].fill(text.clone());
+            for column in merge.start.1..=merge.end.1.min(LAST_COLUMN) {
+                self.written += usize::from(column > merge.start.1);
+                if column == merge.start.1 || !self.joined.contains(&column) {
+                    bytes += text.len();
+                    self.cells.resize(self.cells.len().max(column as usize + 1), String::new());
+                    self.cells[column as usize].clone_from(text);
+                }
+                check_size(bytes, self.written)?;
+            }
         }
         self.written += self.cells.len();
         for (column, cell) in self.cells.drain(..).enumerate() {

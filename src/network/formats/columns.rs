@@ -10,6 +10,26 @@ pub fn has_ends(cells: &[String]) -> bool {
     [SOURCE, TARGET].iter().all(|names| cells.iter().any(|cell| names.contains(&fold(cell).as_str())))
 }
 
+/// In a matrix the rows are sources, unless its corner or a banner above its header says otherwise.
+pub fn are_rows_targets(table: &Table) -> bool {
+    let is_target = |word: &str| {
+        let word = fold(word);
+        [(SOURCE, false), (TARGET, true)]
+            .into_iter()
+            .find(|(names, _)| names.contains(&&*word))
+            .map(|(_, is)| is)
+    };
+    // In `to \ from` the first word is for the rows, in `To →` it is for the columns, and in "To each site" for neither.
+    let corner = table.header.cell(0);
+    let (first, rest) = corner.split_at(corner.find(|c: char| !c.is_alphabetic()).unwrap_or(corner.len()));
+    let is_prose = rest.split_whitespace().filter(|word| word.chars().all(char::is_alphabetic)).count() > 1;
+    let points_right = ["→", "->", ">", "=>"].iter().any(|arrow| rest.trim_start().starts_with(arrow));
+    let in_corner = is_target(first).filter(|_| !is_prose).map(|is_target| is_target != points_right);
+    let banner = table.titles.last().map_or(&[][..], |row| &row.cells);
+    let above_columns = banner.iter().skip(1).find_map(|cell| is_target(cell));
+    in_corner.or(above_columns.map(|is_target| !is_target)).unwrap_or(false)
+}
+
 pub struct Column {
     pub index: Option<usize>,
     name: &'static str,

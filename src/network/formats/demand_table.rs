@@ -1,11 +1,11 @@
 //! Demand lists and demand matrices in CSV or TSV.
 
-use super::columns::{self, Column, has_ends};
+use super::columns::{self, Column, are_rows_targets, has_ends};
 use super::units::{self, Measure};
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::names::Names;
-use crate::base::table::{Row, Table, fold};
+use crate::base::table::{Row, Table};
 use crate::base::text::Source;
 use crate::network::draft::{Demand, Traffic, check_class};
 use crate::network::matrices;
@@ -13,9 +13,10 @@ use crate::network::matrices;
 const MATRIX: &[&str] = &["matrix", "time", "timestamp"];
 
 pub fn read(source: &Source, names: &Names) -> Result<Traffic> {
-    // A matrix may have the words From and To above it, but no third.
-    let is_list =
-        |cells: &[String]| has_ends(cells) && cells.iter().any(|cell| !cell.is_empty() && !is_end(cell));
+    // A matrix too may have the words From and To at its top.
+    let is_demand =
+        |cell: &String| units::DEMAND.iter().any(|name| Measure::Rate.unit_in(cell, name).is_some());
+    let is_list = |cells: &[String]| has_ends(cells) && cells.iter().any(is_demand);
     if let Some(table) = Table::find(source, is_list)? {
         return read_list(source, table, names);
     }
@@ -56,8 +57,11 @@ fn read_list(source: &Source, mut table: Table, names: &Names) -> Result<Traffic
     let mut by_matrix: Vec<Traffic> = Vec::new();
     for row in &table.rows {
         let failed = |cause| table.error(row, cause);
-        let [src, dst] = [&src, &dst].map(|column| names.find(column.text(row).unwrap_or("")));
-        if (src.is_err() || dst.is_err()) && table.skips_total(row) {
+        let ends = [&src, &dst].map(|column| column.text(row).unwrap_or(""));
+        let [src, dst] = ends.map(|end| names.find(end));
+        if (src.is_err() || dst.is_err())
+            && table.skips_total(row, ends.iter().any(|end| names.resembles(end)))
+        {
             continue;
         }
         let mut flow = Demand::new(
@@ -101,7 +105,7 @@ fn read_matrix(table: &Table, names: &Names) -> Result<Vec<Demand>> {
     let node =
         |row: &Row, column: usize| names.find(row.cell(column)).map_err(|cause| table.error(row, cause));
     let mut width = table.header.cells.len();
-    if names.get(table.header.cell(width - 1)).is_none() && table.is_total_column(width - 1) {
+    if !names.resembles(table.header.cell(width - 1)) && table.is_total_column(width - 1) {
         width -= 1;
         log::warn!("{}: skipped the last column, which sums or averages the others", table.name());
     }
@@ -121,7 +125,7 @@ fn read_matrix(table: &Table, names: &Names) -> Result<Vec<Demand>> {
     }
     let mut demands = Vec::new();
     for row in &table.rows {
-        if names.get(row.cell(0)).is_none() && table.skips_total(row) {
+        if names.get(row.cell(0)).is_none() && table.skips_total(row, names.resembles(row.cell(0))) {
             continue;
         }
         let left = node(row, 0)?;
@@ -136,30 +140,4 @@ fn read_matrix(table: &Table, names: &Names) -> Result<Vec<Demand>> {
         }
     }
     Ok(demands)
-}
-
-fn is_end(cell: &str) -> bool {
-    [units::SOURCE, units::TARGET].concat().contains(&fold(cell).as_str())
-}
-
-/// Rows are sources, unless the corner or a banner above the header says otherwise.
-fn are_rows_targets(table: &Table) -> bool {
-    // In `to \ from` the first word is for the rows, and in `To →` none is.
-    let names_target = |cell: &str| {
-        let word = cell.split(|c: char| !c.is_alphabetic()).find(|word| is_end(word))?;
-        Some(
-            units::TARGET.contains(&fold(word).as_str())
-                != cell.trim_start_matches(word).trim_start().eq("→"),
-        )
-    };
-    let banner = table.titles.last();
-    let whole = |cell: &str| names_target(cell).filter(|_| is_end(cell));
-    let above_columns = banner.and_then(|row| row.cells.iter().skip(1).find_map(|cell| whole(cell)));
-    let above_rows = banner.filter(|_| above_columns.is_some()).and_then(|row| whole(row.cell(0)));
-    let corner = table.header.cell(0);
-    // In "Traffic to each site" the word is no label.
-    let is_label =
-        corner.split_whitespace().filter(|word| word.chars().all(char::is_alphabetic)).count() <= 2;
-    let in_corner = names_target(corner).filter(|_| is_label);
-    in_corner.or(above_rows).or(above_columns.map(|is_target| !is_target)).unwrap_or(false)
 }

@@ -37,7 +37,9 @@ pub fn read(source: &Source, latency_unit: Option<&str>) -> Result<Option<Draft>
     for row in &table.rows {
         let ends = match [&src, &dst].map(|column| column.text(row)) {
             [Some(src), Some(dst)] => [src, dst],
-            _ if table.skips_total(row) => continue,
+            [src, dst] if table.skips_total(row, src.or(dst).is_some_and(|end| names.resembles(end))) => {
+                continue;
+            }
             _ => return Err(table.error(row, "a link needs a source and a target")),
         };
         let [src, dst] = ends.map(|name| names.add(name).map_err(|cause| table.error(row, cause)));

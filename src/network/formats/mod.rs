@@ -29,6 +29,7 @@ use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::names::Names;
 use crate::base::text::Source;
+pub use columns::are_rows_targets;
 use graph::{GraphBuilder, Located};
 
 /// The keys of the project's own format, at its top and in its links.

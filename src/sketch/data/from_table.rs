@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use itertools::Itertools;
+
 use super::layout::Layout;
 use super::param::Param;
 use crate::base::error::Result;
@@ -33,7 +35,7 @@ pub fn fill(table: &Table, layout: &Layout, param: &Param, values: &mut [Option<
     for (row, &(column, across)) in itertools::iproduct!(&table.rows, &layout.values) {
         let cells = match layout.cells(row, across, param) {
             Ok(cells) => cells,
-            Err(_) if table.skips_total(row) => continue,
+            Err(_) if table.skips_total(row, layout.may_be_misspelt(row)) => continue,
             Err(cause) => return Err(table.error(row, cause)),
         };
         let Some(&cell) =
@@ -54,6 +56,13 @@ pub fn fill(table: &Table, layout: &Layout, param: &Param, values: &mut [Option<
         }
     }
     if param.domain.is_number() {
+        let measures = layout.values.iter().filter_map(|&(column, _)| table.measure(column));
+        if let Some((first, second)) = measures.dedup().next_tuple() {
+            return Err(table.error(
+                &table.header,
+                format!("{} is in {first:?} and in {second:?}; nothing converts them", param.name),
+            ));
+        }
         layout.values.iter().for_each(|&(column, _)| table.note_unit(column));
     }
 
@@ -76,6 +85,7 @@ pub fn fill(table: &Table, layout: &Layout, param: &Param, values: &mut [Option<
 
 fn value(table: &Table, row: &Row, column: usize, param: &Param) -> Result<Option<Rat>> {
     let text = match row.cell(column) {
+        "" | "-" if param.has_default && param.domain.is_number() => return Ok(None),
         "" if param.has_default => return Ok(None),
         "" => {
             let header = table.header.cell(column);

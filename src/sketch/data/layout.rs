@@ -8,6 +8,7 @@ use super::param::Param;
 use crate::base::error::{Result, nearest};
 use crate::base::names::{Names, tidy};
 use crate::base::table::{Row, Table, fold, is_called};
+use crate::network::formats::are_rows_targets;
 use crate::network::formats::units::{SOURCE, TARGET};
 use crate::problem::Kind;
 use crate::problem::naming::{KeyColumn, key_columns};
@@ -40,6 +41,12 @@ struct Keys {
     later: HashMap<usize, Vec<usize>>,
 }
 
+impl Keys {
+    fn of(&self, row: &Row) -> String {
+        self.columns.iter().map(|&column| tidy(row.cell(column))).join(JOINT)
+    }
+}
+
 impl Layout {
     /// A row for each cell of the array, and its value in `column`.
     pub fn long(table: &Table, param: &Param, column: usize) -> Result<Self> {
@@ -48,7 +55,12 @@ impl Layout {
 
     /// One dimension's members as headers, among the columns that are `free`. Where that leaves doubt, the last one's.
     pub fn wide(table: &Table, param: &Param, free: &[usize]) -> Option<Self> {
-        for (across, dimension) in param.dimensions.iter().enumerate().rev() {
+        let is_turned = is_node_pair(param) && are_rows_targets(table);
+        let last = if is_turned { 1 } else { param.dimensions.len() };
+        if param.dimensions.len() == 1 && table.rows.len() > 1 {
+            return None;
+        }
+        for (across, dimension) in param.dimensions[..last].iter().enumerate().rev() {
             let (network, sets) = (&param.problem.network, &param.problem.sets);
             let [key] = &dimension.key_names(network, sets)[..] else { continue };
             let members =
@@ -75,11 +87,17 @@ impl Layout {
         keys.chain(self.values.iter().map(|(at, _)| *at))
     }
 
+    /// Whether a key of `row` that is unknown is much like one that is known.
+    pub fn may_be_misspelt(&self, row: &Row) -> bool {
+        let mut keys = self.keys.iter().filter(|keys| !keys.columns.is_empty());
+        keys.any(|keys| keys.names.get(&keys.of(row)).is_none() && keys.names.resembles(&keys.of(row)))
+    }
+
     /// The cells of the array that a row could mean, in order, under the header for the position `across`.
     pub fn cells(&self, row: &Row, across: usize, param: &Param) -> Result<Vec<usize>, String> {
         let mut cells = vec![0];
         for (keys, dimension) in self.keys.iter().zip(param.dimensions) {
-            let key = keys.columns.iter().map(|&column| tidy(row.cell(column))).join(JOINT);
+            let key = keys.of(row);
             let Some(first) = (if keys.columns.is_empty() { Some(across) } else { keys.names.get(&key) })
             else {
                 let known = keys.names.iter().map(|key| key.replace(JOINT, ", ")).collect_vec();
@@ -102,6 +120,10 @@ impl Layout {
     }
 }
 
+fn is_node_pair(param: &Param) -> bool {
+    matches!(param.dimensions, [from, to] if from.kind == Kind::Node && to.kind == Kind::Node)
+}
+
 /// The keys of every dimension but that which runs `across`, in the columns that are not `taken`.
 fn find_keys(
     table: &Table,
@@ -111,10 +133,11 @@ fn find_keys(
 ) -> Result<Vec<Keys>> {
     let (network, sets) = (&param.problem.network, &param.problem.sets);
     let wanted = key_columns(param.dimensions, network, sets);
-    // A matrix's corner may be empty, or name the param.
+    // A matrix's corner may be empty or name the param, and between nodes it may say anything.
     let corner = table.header.cell(0);
-    let is_matrix =
-        across.is_some() && wanted.len() == 2 && (corner.is_empty() || is_called(corner, param.name));
+    let is_matrix = across.is_some()
+        && wanted.len() == 2
+        && (corner.is_empty() || is_called(corner, param.name) || is_node_pair(param));
     let mut found: Vec<Vec<(usize, &str)>> = vec![Vec::new(); param.dimensions.len()];
     for key in wanted.iter().filter(|key| Some(key.dimension) != across) {
         let dimension = &param.dimensions[key.dimension];

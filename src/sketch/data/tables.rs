@@ -14,6 +14,10 @@ use crate::base::table::{Table, Total, fold, is_called};
 use crate::base::text::Source;
 use crate::network::formats::units::{SOURCE, TARGET};
 
+/// The English names of rows that only describe the others. Their numbers may be stale, or no sum at all.
+const SUMMARIES: &str =
+    "total totals subtotal grandtotal sum average avg mean median min minimum max maximum count";
+
 /// The words of a sketch by which a header is known.
 #[derive(Default)]
 pub struct Declared {
@@ -43,8 +47,11 @@ impl Declared {
         let is_known = |cell: &String| {
             !cell.contains([';', '\t', '|']) && words.clone().any(|word| is_set_column(cell, word))
         };
-        let mut filled = cells.iter().filter(|cell| !cell.is_empty());
-        let is_wide = filled.clone().count() > 1 && filled.all(|cell| self.members.get(cell).is_some());
+        // A matrix's corner may hold anything.
+        let mut filled = cells.iter().filter(|cell| !cell.is_empty()).skip(usize::from(cells.len() > 2));
+        let is_wide = cells.len() > 1
+            && filled.clone().count() > 0
+            && filled.all(|cell| self.members.get(cell).is_some());
         is_wide || cells.iter().any(is_known)
     }
 
@@ -109,11 +116,10 @@ impl<'a> Tables<'a> {
                 let is_alone = table.rows.get(at + 1).is_none_or(|next| next.cell(column) != name);
                 let total = if is_new && is_alone { table.total(row) } else { Total::No };
                 if total == Total::Surely {
-                    table.skips_total(row);
+                    table.skips_total(row, true);
                     continue;
                 }
-                let is_called_total =
-                    ["total", "totals", "sum", "grandtotal", "average"].contains(&&*fold(name));
+                let is_called_total = SUMMARIES.split(' ').any(|word| word == fold(name));
                 if total == Total::Perhaps || (is_new && is_called_total) {
                     let place = format!("{}:{}", table.name(), row.line);
                     log::warn!(
@@ -183,7 +189,13 @@ impl<'a> Tables<'a> {
         let named = |label: &&str| {
             self.declared.params.iter().filter(|name| mentions(label, name)).max_by_key(|name| name.len())
         };
-        labels.iter().find_map(named).is_none_or(|name| name == param.name).then_some(layout)
+        // Beside another param's column, spare ones may be there for people alone.
+        let is_shared = table.header.cells.iter().skip(1).any(|header| self.declared.names_a_param(header));
+        let is_meant = labels
+            .iter()
+            .find_map(named)
+            .map_or(!(is_shared && param.has_default), |name| name == param.name);
+        is_meant.then_some(layout)
     }
 
     pub fn note_unread(&self) {

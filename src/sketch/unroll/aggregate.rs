@@ -1,6 +1,5 @@
 //! `sum`, `count`, `min`, `max`, `all` and `any`.
 
-use super::filters::Filter;
 use super::unroller::{Mode, Unrolled, Unroller};
 use super::value::Value;
 use crate::base::limits;
@@ -85,8 +84,8 @@ impl Unroller<'_> {
             _ => {
                 let any = self.terms().or(conditions.iter().copied());
                 if matches!(self.mode, Mode::Design | Mode::Claim) {
-                    self.filters.push(Filter { assertion: self.problem.assertions.len(), any });
-                    self.assert(any, span, Some("a min or max has an element"))?;
+                    let note = "a min or max needs an element, so designs in which its filter passes none are ruled out; to allow them, write `any(…) ? min(…) : 0`";
+                    self.presume(any, span, "a min or max has an element", note.into())?;
                 }
                 self.extreme(fold == Fold::Min, values.clone())
             }

@@ -42,10 +42,13 @@ impl<'a> Unroller<'a> {
         match (found, absences.into_iter().next()) {
             (None, Some((_, fault))) => Err(fault),
             (found, None) => Ok(found.unwrap_or_default()),
-            (Some(found), Some(_)) => {
+            (Some(found), Some((_, fault))) => {
                 let exists = self.terms().not(ruled_out);
-                self.assert(exists, span, Some("what is chosen exists"))?;
-                Ok(found)
+                let note = format!(
+                    "some choices are ruled out, since for them {}; a `? :` around it would allow them",
+                    fault.message
+                );
+                self.presume(exists, span, "what is chosen exists", note).map(|()| found)
             }
         }
     }

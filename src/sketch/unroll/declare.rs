@@ -48,14 +48,7 @@ impl Unroller<'_> {
                 self.metrics(group(self.problem.metrics.len()), *sense, &items);
                 self.metric_slots.push(name.slot);
             }
-            Role::Show => {
-                self.problem.shown.groups.push(group(self.problem.shown.cells.len()));
-                for item in &items {
-                    let cell = self.index_of(item.clone(), name.span)?;
-                    let cell = self.term(cell);
-                    self.problem.shown.cells.push(cell);
-                }
-            }
+            Role::Show => self.problem.shown.groups.push(group(self.problem.shown.cells.len() - items.len())),
         }
         let value = if dimensions.is_empty() {
             items.swap_remove(0)
@@ -75,11 +68,15 @@ impl Unroller<'_> {
         items: &mut Vec<Value>,
     ) -> Unrolled<()> {
         let Some(set) = sets.get(depth) else {
-            items.push(match value {
+            let item = match value {
                 Some(value) => self.named(&declaration.name, value)?,
                 None if declaration.ty == Type::Bool => Value::Term(Id::FALSE),
                 None => Value::Number(Rat::ZERO),
-            });
+            };
+            if declaration.role == Role::Show {
+                self.show(item.clone(), declaration.name.span)?;
+            }
+            items.push(item);
             return Ok(());
         };
         if depth >= limits::NESTING {
@@ -99,6 +96,21 @@ impl Unroller<'_> {
             self.bind(&declaration.dimensions[depth], element);
             self.fill(declaration, sets, depth + 1, listed.map(|listed| &listed[position]).or(value), items)?;
         }
+        Ok(())
+    }
+
+    fn show(&mut self, item: Value, span: Span) -> Unrolled<()> {
+        let index = self.index_of(item, span)?;
+        let mut cell = self.term(index);
+        let undefined = std::mem::replace(&mut self.undefined, Id::FALSE);
+        if undefined != Id::FALSE {
+            // A `show` has no value where it divides by zero.
+            let terms = self.terms();
+            let one = terms.number(1);
+            let divisor = terms.ite(undefined, Id::ZERO, one);
+            cell = terms.intern(Term::Div(cell, divisor));
+        }
+        self.problem.shown.cells.push(cell);
         Ok(())
     }
 

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::filters::Filter;
 use super::given::Routings;
+use super::presumed::Presumed;
 use super::tables::Tables;
 use super::value::Value;
 use crate::base::limits::{self, SketchLimits};
@@ -63,7 +63,9 @@ pub struct Unroller<'a> {
     pub(super) is_from_earlier_release: bool,
     pub(super) limits: SketchLimits,
     pub(super) routings: Routings<'a>,
-    pub filters: Vec<Filter>,
+    pub presumed: Vec<Presumed>,
+    /// When the cell of a `show` that is in hand has no value.
+    pub(super) undefined: Id,
     pub(super) mode: Mode,
     source: &'a Source,
     pub(super) line_starts: Vec<usize>,
@@ -112,7 +114,8 @@ impl<'a> Unroller<'a> {
             is_from_earlier_release,
             limits,
             routings: Routings::default(),
-            filters: Vec::new(),
+            presumed: Vec::new(),
+            undefined: Id::FALSE,
             mode,
             source,
             line_starts: std::iter::once(0)
@@ -289,6 +292,20 @@ impl<'a> Unroller<'a> {
         });
         self.problem.assertions.push(Assertion { condition, statement, at: self.loops.clone() });
         Ok(())
+    }
+
+    /// Requires `holds`, without which an expression has no value. `note` tells the user, if that matters.
+    pub(super) fn presume(&mut self, holds: Id, span: Span, name: &str, note: String) -> Unrolled<()> {
+        if self.mode == Mode::Show {
+            let terms = &mut self.problem.formula.terms;
+            let parts = [self.guard, terms.not(self.returned), terms.not(holds)];
+            let fails = terms.and(parts);
+            self.undefined = terms.or([self.undefined, fails]);
+            // So that the call in hand is not taken for one without effects.
+            self.stores += 1;
+        }
+        self.presumed.push(Presumed { assertion: self.problem.assertions.len(), holds, note });
+        self.assert(holds, span, Some(name))
     }
 
     /// Runs whichever of the two ways `condition` leaves open, and merges what they assign.
