@@ -7,18 +7,21 @@ NETWORKS ?=
 FRONTS ?=
 CASES ?= bench
 
-FLAGS := --locked --release --features highs
+# With the whole workspace, every crate has the same features for the command, the module and the tests, and is built once.
+FLAGS := --locked --release --workspace --features highs
 BINARY := $(or $(CARGO_TARGET_DIR),target)/release/compsynth
 DEPS := $(CURDIR)/.deps
+SYSTEM := $(shell uname -s)
+ORIGIN := $(if $(filter Darwin,$(SYSTEM)),@executable_path,$$ORIGIN)
 # The library is looked for beside an installed binary first, then in the cache.
 PINNED := PKG_CONFIG_PATH="$(DEPS)/pkgconfig" LIBCLANG_PATH="$(DEPS)/tools/clang/native" \
 	BINDGEN_EXTRA_CLANG_ARGS="-I$$($(CC) -print-file-name=include)" \
-	COMPSYNTH_RPATH='$$ORIGIN/../lib/compsynth:'"$$(cd "$(DEPS)/z3/z3/lib" && pwd -P)"
+	COMPSYNTH_RPATH='$(ORIGIN)/../lib/compsynth:'"$$(cd "$(DEPS)/z3/z3/lib" && pwd -P)"
 TESTING := $(PINNED) COMPSYNTH_NETWORKS="$(abspath $(NETWORKS))" COMPSYNTH_Z3="$(DEPS)/z3/bin/z3"
 
 VENV := $(DEPS)/venv
 
-.PHONY: run build solvers wheel python test test-frr test-slurm test-system-z3 test-install lint doc bench corpus paper install clean
+.PHONY: run build solvers notices wheel dist python test test-examples test-frr test-slurm test-system-z3 test-install lint doc bench corpus paper install clean
 
 run: build
 	$(BINARY) learn sketches/mcf.sk -t abilene \
@@ -31,25 +34,38 @@ solvers:
 	@scripts/solvers.sh
 
 build: solvers
-	@$(PINNED) cargo build $(FLAGS)
+	@$(PINNED) cargo build $(FLAGS) --bin compsynth
 
 # The Python tools live in a virtual environment of their own.
 $(VENV)/ready: python/requirements.txt | solvers
 	python3 -m venv "$(VENV)"
-	"$(VENV)/bin/pip" install --quiet --requirement python/requirements.txt
+	"$(VENV)/bin/pip" install --quiet --no-compile --requirement python/requirements.txt
 	touch "$@"
 
-wheel: solvers $(VENV)/ready
+# It fails if a dependency has a licence that we have not accepted.
+notices:
+	python3 scripts/notices.py
+
+wheel: solvers notices $(VENV)/ready
 	rm -rf dist
 	@$(PINNED) "$(VENV)/bin/maturin" build --release --out dist
+ifeq ($(SYSTEM),Linux)
+	PATH="$(VENV)/bin:$$PATH" scripts/manylinux.sh dist
+endif
+
+dist: wheel
+	"$(VENV)/bin/maturin" sdist --out dist
 
 python: wheel
-	"$(VENV)/bin/pip" install --quiet dist/*.whl
 	"$(VENV)/bin/pip" install --quiet --force-reinstall --no-deps dist/*.whl
 
 test: solvers python
 	@$(TESTING) cargo test $(FLAGS)
 	"$(VENV)/bin/pytest" --quiet
+
+test-examples: solvers
+	@$(PINNED) cargo build $(FLAGS) --examples
+	for example in examples/*.rs; do "$(dir $(BINARY))examples/$$(basename $$example .rs)" || exit; done
 
 # These two need root: one for network namespaces, the other for Slurm's daemons.
 test-frr: solvers
@@ -63,19 +79,19 @@ test-system-z3:
 	cargo test --locked --release --target-dir target/system --lib
 	cargo test --locked --release --target-dir target/system --test all -- language:: solve::
 
-test-install: wheel
+test-install: dist
 	scripts/test-install.sh
 
 lint: solvers python
 	cargo fmt --all --check
-	@$(PINNED) cargo clippy --workspace --all-targets $(FLAGS) -- -D warnings
+	@$(PINNED) cargo clippy --all-targets $(FLAGS) -- -D warnings
 	"$(VENV)/bin/ruff" check
 	"$(VENV)/bin/ruff" format --check
 	"$(VENV)/bin/mypy"
 	cd "$(VENV)" && bin/stubtest compsynth._native
 
 doc: solvers
-	@$(PINNED) cargo doc --no-deps --lib $(FLAGS)
+	@$(PINNED) cargo doc --locked --features highs --no-deps --lib
 
 bench: build
 	$(BINARY) bench $(if $(NETWORKS),--networks "$(NETWORKS)") --cases "$(CASES)"
@@ -93,8 +109,9 @@ corpus: build python
 paper: build
 	$(BINARY) experiment plans/paper.toml --out results/paper
 
-install: build
-	install -d "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/lib/compsynth"
+install: build notices
+	install -d "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/lib/compsynth" "$(DESTDIR)$(PREFIX)/share/doc/compsynth"
+	install -m 644 LICENSE NOTICES.txt "$(DESTDIR)$(PREFIX)/share/doc/compsynth/"
 	install -m 755 $(BINARY) "$(DESTDIR)$(PREFIX)/bin/"
 	install -m 644 "$(DEPS)"/z3/z3/lib/libz3.* "$(DESTDIR)$(PREFIX)/lib/compsynth/"
 	cd "$(DESTDIR)$(PREFIX)" && mkdir -p share/bash-completion/completions share/zsh/site-functions share/fish/vendor_completions.d
@@ -103,4 +120,4 @@ install: build
 	$(BINARY) completions fish > "$(DESTDIR)$(PREFIX)/share/fish/vendor_completions.d/compsynth.fish"
 
 clean:
-	rm -rf target dist .deps
+	rm -rf target dist .deps NOTICES.txt

@@ -2,7 +2,8 @@
 
 fn main() {
     println!("cargo:rerun-if-env-changed=COMPSYNTH_RPATH");
-    if let Ok(path) = std::env::var("COMPSYNTH_RPATH") {
-        println!("cargo:rustc-link-arg=-Wl,-rpath,{path}");
+    // One at a time, since the linker of macOS takes a colon for part of a path.
+    for folder in std::env::var("COMPSYNTH_RPATH").iter().flat_map(|folders| folders.split(':')) {
+        println!("cargo:rustc-link-arg=-Wl,-rpath,{folder}");
     }
 }

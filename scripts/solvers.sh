@@ -17,7 +17,10 @@ wheels() {
     [ -d "$target" ] && return
     echo "fetching $*" >&2
     rm -rf "$target.partial"
-    PIP_ROOT_USER_ACTION=ignore python3 -m pip install --quiet --target "$target.partial" "$@"
+    PIP_ROOT_USER_ACTION=ignore python3 -m pip install --quiet --target "$target.partial" --only-binary :all: "$@" || {
+        echo "could not fetch a wheel for $*; on aarch64, that of Z3 needs glibc 2.38 or later" >&2
+        exit 1
+    }
     mv "$target.partial" "$target"
 }
 
@@ -45,6 +48,7 @@ if [ ! -f "$highs/lib/pkgconfig/highs.pc" ]; then
     {
         "$cmake" -S "$source" -B "$cache/highs-build" -DCMAKE_BUILD_TYPE=Release -DFAST_BUILD=ON \
             -DBUILD_SHARED_LIBS=OFF -DBUILD_CXX_EXE=OFF -DBUILD_EXAMPLES=OFF -DBUILD_TESTING=OFF \
+            -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=16 -DBUILD_SHARED_EXTRAS_LIB=OFF \
             -DZLIB=OFF -DCMAKE_INTERPROCEDURAL_OPTIMIZATION=FALSE -DCMAKE_POSITION_INDEPENDENT_CODE=ON \
             -DCMAKE_INSTALL_LIBDIR=lib -DCMAKE_INSTALL_PREFIX="$highs" &&
             "$cmake" --build "$cache/highs-build" -j "$(getconf _NPROCESSORS_ONLN)" &&
@@ -62,6 +66,9 @@ settle() {
     if cmp -s "$1.new" "$1"; then rm "$1.new"; else mv "$1.new" "$1"; fi
 }
 
+cxx_library=-lstdc++
+[ "$(uname -s)" != Darwin ] || cxx_library=-lc++
+
 mkdir -p .deps/pkgconfig
 ln -sfn "$z3" .deps/z3
 ln -sfn "$tools" .deps/tools
@@ -76,6 +83,6 @@ settle .deps/pkgconfig/highs.pc <<EOF
 Name: highs
 Description: The cached HiGHS
 Version: $highs_version
-Libs: -L"$highs/lib" -lhighs -lstdc++
+Libs: -L"$highs/lib" -lhighs $cxx_library
 Cflags: -I"$highs/include/highs"
 EOF

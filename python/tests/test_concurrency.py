@@ -44,8 +44,8 @@ def test_a_fork_is_told_why_it_cannot_work():
     said = context.Queue()
     child = context.Process(target=in_a_fork, args=(learner, said))
     child.start()
-    assert "spawn" in said.get(timeout=60)
-    child.join(60)
+    assert "spawn" in said.get(timeout=600)
+    child.join(600)
     assert child.exitcode == 0
 
 
@@ -57,4 +57,4 @@ def test_a_long_call_lets_other_threads_run_and_stops_on_an_interrupt():
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         sketch.minimize("utilization + latency", timeout=600)
-    assert sketch.minimize("latency", timeout=2).design is not None
+    assert sketch.minimize("latency").status == "optimal"

@@ -2,6 +2,9 @@
 
 use std::path::Path;
 
+/// The largest index of a job array, unless the cluster has raised its MaxArraySize.
+const USUAL_LARGEST_INDEX: usize = 1000;
+
 /// A path as one word of the shell, whatever it holds.
 fn quoted(path: &Path) -> String {
     let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
@@ -9,6 +12,11 @@ fn quoted(path: &Path) -> String {
 }
 
 pub fn script(program: &Path, plan: &Path, networks: Option<&Path>, out: &Path, shards: usize) -> String {
+    if shards > USUAL_LARGEST_INDEX {
+        log::warn!(
+            "Slurm refuses {shards} shards unless its MaxArraySize is larger; see `scontrol show config`"
+        );
+    }
     let networks = networks.map_or(String::new(), |folder| format!(" --networks {}", quoted(folder)));
     let command = format!("{} experiment {}{networks}", quoted(program), quoted(plan));
     let out = quoted(out);

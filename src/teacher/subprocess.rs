@@ -120,7 +120,10 @@ impl Teacher for Subprocess {
 impl Drop for Subprocess {
     fn drop(&mut self) {
         self.farewell();
-        self.child.kill().and_then(|()| self.child.wait()).ok();
         descendants::end_all();
+        // In case no list of processes could be had.
+        if matches!(self.child.try_wait(), Ok(None)) {
+            self.child.kill().and_then(|()| self.child.wait()).ok();
+        }
     }
 }

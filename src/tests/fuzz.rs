@@ -8,6 +8,7 @@ use crate::base::text::Source;
 use crate::network::formats::{read_demands, read_topology};
 use crate::network::{Network, NetworkOptions};
 use crate::proof::verify::verify;
+use crate::result::design::exact_metrics;
 use crate::result::saved::Saved;
 use crate::sketch::Sketch;
 use crate::teacher::preferences::Preferences;
@@ -114,8 +115,12 @@ proptest! {
     fn results(damage in damage()) {
         for sample in ["solve-v1.json", "ospf-v1.json", "learn-v1.json"] {
             if let Some(Ok(saved)) = damaged(&format!("tests/samples/{sample}"), &damage).map(Saved::open) {
-                let found = verify(&saved);
-                prop_assert_eq!(found.verified, found.failure.is_none());
+                // Whatever is accepted must hold a design that meets its sketch, with the metrics that it states.
+                if verify(&saved).verified && let Some(design) = saved.design().unwrap() {
+                    let problem = &saved.sketch.problem;
+                    let replayed = design.replay(problem).unwrap();
+                    prop_assert_eq!(exact_metrics(problem, replayed.metrics()), design.exact.metrics);
+                }
             }
         }
     }

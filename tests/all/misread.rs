@@ -75,13 +75,20 @@ fn errors_name_the_cause() {
     for (file, words) in [("terms.sk", "coefficients"), ("loop.sk", "assertions")] {
         run(&["check", &case(file)]).fails(2, &["past the limit", words]);
     }
+    // It is within every limit, and would take hours to compile.
+    let scratch = Scratch::new();
+    let slow = scratch.file(
+        "slow.sk",
+        "int a = 1; int b = 1; for (i in 0..9000) { a *= 7; b *= 11; }
+         real y; for (i in 0..5000) for (j in 0..5000) y = a / (b + i + j);",
+    );
     for (command, flags) in [
         ("check", &[][..]),
         ("solve", &["--maximize", "0"]),
         ("learn", &["--oracle", "0"]),
         ("prove", &["--claim", "true"]),
     ] {
-        let ran = run(&[&[command, &case("loop.sk"), "--timeout", "0.01"], flags].concat());
+        let ran = run(&[&[command, &slow, "--timeout", "0.01"], flags].concat());
         ran.fails(3, &["before the sketch was compiled"]);
         assert_eq!(ran.json(3)["status"], "unknown", "{command}");
     }

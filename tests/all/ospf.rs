@@ -10,7 +10,8 @@ fn every_example_policy_is_met_and_beats_todays_weights() {
     let scratch = Scratch::new();
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/sketches/policies")).unwrap() {
         let sketch = entry.unwrap().path().to_str().unwrap().to_owned();
-        let result = ok(&["solve", &sketch, "-t", "abilene", "--minimize", "utilization", "--timeout", "2"]);
+        // The search ends as soon as it has reached the floor.
+        let result = ok(&["solve", &sketch, "-t", "abilene", "--minimize", "max(utilization, 1.49)"]);
         assert!(
             number(&result["bound"]) <= number(&result["value"]) && number(&result["value"]) < 1.5,
             "{sketch}: {}",

@@ -36,6 +36,7 @@ fn sigterm_keeps_the_best_result_even_when_it_comes_twice() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "only Linux lets a process adopt orphans")]
 fn a_teacher_commands_children_end_with_it() {
     let scratch = Scratch::new();
     let pids = scratch.path("pids");

@@ -40,7 +40,12 @@ fn a_default_run_hands_z3_no_settled_answer() {
         let is_all_whole = whole == designs.len() || result["regret_bound"].is_number();
         assert!(whole >= 20 && is_all_whole, "{sketch} on {network}: {whole} of {}", designs.len());
 
-        let Ok(z3) = std::env::var("COMPSYNTH_Z3") else { return skip("SynObj's answers, for want of z3") };
+        let Ok(z3) = std::env::var("COMPSYNTH_Z3") else {
+            skip(&format!(
+                "SynObj's answers for {sketch} on {network}, since COMPSYNTH_Z3 names no z3 program"
+            ));
+            continue;
+        };
         let objectives = emitted(&folder, "syn-obj");
         let moved = objectives.iter().filter(|(_, query)| differs_from_its_draw(&z3, query)).count();
         assert!(4 * moved > 3 * objectives.len(), "{sketch} on {network}: {moved} of {}", objectives.len());

@@ -89,7 +89,7 @@ fn a_plan_reaches_the_design_within_its_limit_and_rolls_back() {
         (link["weight"], link["attributes"]) = (json!(5 + at * 7 % 11), json!({ "area": 3 }));
     }
     let topology = scratch.file("net.json", network.to_string());
-    let result = ok(&["solve", "ospf", "-t", &topology, "--minimize", "utilization", "--timeout", "2"]);
+    let result = ok(&["solve", "ospf", "-t", &topology, "--minimize", "max(utilization, 1.6)"]);
     let saved = scratch.file("r.json", result.to_string());
     let ran = run(&["export", &saved, "--format", "junos", "--plan"]);
     let plan = ran.json(0);
@@ -121,7 +121,10 @@ fn a_plan_reaches_the_design_within_its_limit_and_rolls_back() {
         assert_eq!(&weights, end);
     }
     assert_eq!(plan["within_limit"], highest <= number(&plan["peak_today"]) + 1e-9);
-    assert!(list(&plan["steps"]).len() < list(&today).len(), "most weights should stay as they are");
+    assert!(
+        (1..list(&today).len()).contains(&list(&plan["steps"]).len()),
+        "most weights should stay as they are"
+    );
 }
 
 #[test]

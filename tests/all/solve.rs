@@ -164,11 +164,23 @@ fn a_time_limit_gives_the_best_so_far_with_its_true_status() {
     // Splitting awkward numbers evenly is hard to prove optimal, and easy to do somehow.
     let text = "bool left[0..60] = ??; int size[i in 0..60] = 2 * ((i + 3) * (i + 7) * (i + 11) * 982451653 % 1000000007);
         maximize m = -abs(sum(i in 0..60: left[i] ? size[i] : -size[i]) - 1);";
-    let result = ok(&["solve", &Scratch::new().file("hard.sk", text), "--maximize", "m", "--timeout", "1"]);
+    let scratch = Scratch::new();
+    let sketch = scratch.file("hard.sk", text);
+    // How soon the first design comes depends on the machine. Until then the status is `unknown`.
+    let mut seconds = 0.125;
+    let result = loop {
+        let ran = run(&["solve", &sketch, "--maximize", "m", "--timeout", &seconds.to_string()]);
+        if ran.code == 0 {
+            break ran.json(0);
+        }
+        assert_eq!(ran.json(3)["status"], "unknown");
+        assert!(seconds < 600.0, "no design in ten minutes");
+        seconds *= 2.0;
+    };
     assert!(["feasible", "bounded"].contains(&result["status"].as_str().unwrap()));
     assert_eq!((&result["cut_short"], &result["value"]), (&json!(true), &result["design"]["metrics"]["m"]));
     assert_eq!(
-        run(&["solve", "nf", "-t", "geant2012", "--maximize", "failure[0]", "--timeout", "0.001"]).json(3)["status"],
+        run(&["solve", "nf", "-t", "geant2012", "--maximize", "failure[0]", "--timeout", "1e-9"]).json(3)["status"],
         "unknown"
     );
 }

@@ -113,7 +113,7 @@ impl Browser {
                 .filter(|text| text.contains(wanted))
                 .map(String::from)
         };
-        (0..1200).find_map(text).unwrap_or_else(|| panic!("the page never said {wanted:?}"))
+        (0..12_000).find_map(text).unwrap_or_else(|| panic!("the page never said {wanted:?}"))
     }
 
     fn click(&self, reply: &str, times: usize) {

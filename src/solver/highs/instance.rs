@@ -11,6 +11,12 @@ use crate::base::rational::RatExt;
 use crate::problem::lp::{Linear, Lp, Row};
 use crate::solver::interior::{FloatLp, FloatRow, Point, is_worth_it};
 
+// We rely on when HiGHS calls back and on what it counts, which its interface does not promise.
+const _: () = assert!(
+    HIGHS_VERSION_MAJOR == 1 && HIGHS_VERSION_MINOR == 16,
+    "compsynth has been checked only with HiGHS 1.16, and pkg-config found another; build with `make`"
+);
+
 const DUAL_SIMPLEX: HighsInt = 1;
 const PRIMAL_SIMPLEX: HighsInt = 4;
 /// Crossover starts this near to the optimum, as a share of its value.

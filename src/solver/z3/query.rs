@@ -1,5 +1,6 @@
 //! One Z3 query: limits, interruption, and reading the answer back.
 
+use std::ffi::CStr;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
@@ -20,6 +21,8 @@ const MOST_STEPS: u32 = 2_000_000_000;
 const STEPS_PER_WORK: Work = 3;
 /// What setting up a query costs.
 const QUERY: Work = 2000;
+
+const UNBOUNDED_CURVE: &str = "optsmt_unbounded_curve";
 
 /// The limit in Z3's own steps that stands for `work`.
 pub fn rlimit_for(work: Work) -> u32 {
@@ -96,7 +99,6 @@ impl Solver {
         if self.budget.is_spent() {
             return Outcome::Stopped(None);
         }
-        configure();
         self.count_call();
         self.lanes().one(|| {
             let encoding = query.encode();
@@ -114,7 +116,12 @@ impl Solver {
                 optimize.maximize(&encoding.number(goal));
             }
             self.emit(true, || format!("{optimize}"));
-            optimize.set_params(&limits(query.rlimit));
+            let mut settings = settings(query.rlimit);
+            if has_unbounded_curve() {
+                // This test for unboundedness makes a linear query non-linear, and can then ignore every limit.
+                settings.set_bool(UNBOUNDED_CURVE, false);
+            }
+            optimize.set_params(&settings);
             let before = steps(&optimize.get_statistics());
             let result = interruptible(&self.budget, || optimize.check(&[]));
             self.budget
@@ -149,7 +156,6 @@ impl Solver {
         if self.budget.is_spent() {
             return (Outcome::Stopped(None), Vec::new());
         }
-        configure();
         self.lanes().one(|| {
             let encoding = SmtQuery { soft: tracked, ..query }.encode();
             let solver = z3::Solver::new();
@@ -168,7 +174,7 @@ impl Solver {
                 true => format!("{solver}(check-sat)\n"),
                 false => format!("{solver}(check-sat-assuming ({}))\n", itertools::join(&labels, " ")),
             });
-            solver.set_params(&limits(query.rlimit));
+            solver.set_params(&settings(query.rlimit));
             let before = steps(&solver.get_statistics());
             let result = interruptible(&self.budget, || solver.check_assumptions(&labels));
             self.budget
@@ -195,12 +201,13 @@ impl Solver {
 }
 
 fn start() {
-    configure();
     drop(Context::thread_local());
 }
 
-fn limits(rlimit: Option<u32>) -> Params {
+/// Each query has its own. Z3's global settings belong to whoever else uses it in this process.
+fn settings(rlimit: Option<u32>) -> Params {
     let mut params = Params::new();
+    params.set_bool("ctrl_c", false);
     params.set_u32("rlimit", rlimit.unwrap_or(MOST_STEPS));
     params
 }
@@ -230,7 +237,9 @@ fn interruptible(budget: &Budget, check: impl FnOnce() -> SatResult) -> SatResul
         return result;
     }
     // An interrupt that came just too late would hit whatever this context does next. A check clears it.
-    z3::Solver::new().check();
+    let clearing = z3::Solver::new();
+    clearing.set_params(&settings(None));
+    clearing.check();
     // Optimize may have taken an interrupted step for a finished one.
     SatResult::Unknown
 }
@@ -247,15 +256,25 @@ fn supremum(upper: &Dynamic) -> Supremum {
     }
 }
 
-fn configure() {
-    static ONCE: std::sync::Once = std::sync::Once::new();
-    ONCE.call_once(|| {
-        // SAFETY: it sets a flag. Without it an older Z3 would complain of each setting that it lacks.
-        unsafe { z3_sys::Z3_toggle_warning_messages(false) };
-        z3::set_global_param("ctrl_c", "false");
-        // This test for unboundedness makes a linear query non-linear, and can then ignore every limit.
-        z3::set_global_param("opt.optsmt_unbounded_curve", "false");
-    });
+/// An older Z3 lacks the setting, and would refuse all that come with it.
+fn has_unbounded_curve() -> bool {
+    thread_local! {
+        // Each lane asks for itself, so that all their contexts have the same history.
+        static HAS_IT: bool = {
+            let context = Context::thread_local().get_z3_context();
+            // SAFETY: the context lives as long as the thread, and the text is read before any other call to Z3.
+            unsafe {
+                z3_sys::Z3_mk_optimize(context).is_some_and(|optimize| {
+                    z3_sys::Z3_optimize_inc_ref(context, optimize);
+                    let help = CStr::from_ptr(z3_sys::Z3_optimize_get_help(context, optimize));
+                    let has_it = help.to_string_lossy().contains(UNBOUNDED_CURVE);
+                    z3_sys::Z3_optimize_dec_ref(context, optimize);
+                    has_it
+                })
+            }
+        };
+    }
+    HAS_IT.with(|has_it| *has_it)
 }
 
 /// The Z3 that is linked, as in `5.4.1.0`.
