@@ -20,6 +20,8 @@ PINNED := PKG_CONFIG_PATH="$(DEPS)/pkgconfig" LIBCLANG_PATH="$(DEPS)/tools/clang
 TESTING := $(PINNED) COMPSYNTH_NETWORKS="$(abspath $(NETWORKS))" COMPSYNTH_Z3="$(DEPS)/z3/bin/z3"
 
 VENV := $(DEPS)/venv
+# A test often waits for the program that it has started.
+THREADS := $(shell echo $$((2 * $$(getconf _NPROCESSORS_ONLN))))
 
 .PHONY: run build solvers notices wheel dist python test test-examples test-frr test-slurm test-system-z3 test-install lint doc bench corpus paper install clean
 
@@ -60,7 +62,7 @@ python: wheel
 	"$(VENV)/bin/pip" install --quiet --force-reinstall --no-deps dist/*.whl
 
 test: solvers python
-	@$(TESTING) cargo test $(FLAGS)
+	@$(TESTING) cargo test $(FLAGS) -- --test-threads $(THREADS)
 	"$(VENV)/bin/pytest" --quiet
 
 test-examples: solvers

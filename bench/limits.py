@@ -92,7 +92,7 @@ def _workbook(folder: Path, size: int) -> list[str]:
 def _graphml(folder: Path, size: int) -> list[str]:
     _network(folder, 2, 1, 1)
     head = '<graphml><key id="k" for="edge" attr.name="k"/><graph><node id="n0"/><node id="n1"/>'
-    edge = f'<edge source="n0" target="n1">{"<data key=%r>1</data>" % "k" * 100}</edge>\n'
+    edge = '<edge source="n0" target="n1">' + '<data key="k">1</data>' * 100 + "</edge>\n"
     edges, rest = divmod(size - len(head) - len("</graph></graphml>"), len(edge))
     (folder / "net.csv").write_text(head + edge * edges + " " * rest + "</graph></graphml>")
     return NETWORK

@@ -16,9 +16,9 @@ BUNDLED = {
     "highs-sys": {"HiGHS": "HiGHS/LICENSE.txt", "pdqsort, in HiGHS": "HiGHS/extern/pdqsort/license.txt"},
     "libmimalloc-sys": {"mimalloc": "c_src/mimalloc/*/LICENSE"},
 }
-ZOO = """The shipped networks are from the Internet Topology Zoo, by Simon Knight, Hung Nguyen, Nickolas Falkner, Rhys Bowden
-and Matthew Roughan, under the licence CC BY 4.0 (https://creativecommons.org/licenses/by/4.0/). They were converted to
-compsynth's format, and keep only their nodes, places and links."""
+ZOO = """The shipped networks are from the Internet Topology Zoo, by Knight, Nguyen, Falkner, Bowden and Roughan,
+under the licence CC BY 4.0 (https://creativecommons.org/licenses/by/4.0/). They were converted to compsynth's format,
+and keep only their nodes, places and links."""
 
 
 def is_accepted(expression: str) -> bool:

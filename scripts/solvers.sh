@@ -48,7 +48,7 @@ if [ ! -f "$highs/lib/pkgconfig/highs.pc" ]; then
     {
         "$cmake" -S "$source" -B "$cache/highs-build" -DCMAKE_BUILD_TYPE=Release -DFAST_BUILD=ON \
             -DBUILD_SHARED_LIBS=OFF -DBUILD_CXX_EXE=OFF -DBUILD_EXAMPLES=OFF -DBUILD_TESTING=OFF \
-            -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=16 -DBUILD_SHARED_EXTRAS_LIB=OFF \
+            -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=16 \
             -DZLIB=OFF -DCMAKE_INTERPROCEDURAL_OPTIMIZATION=FALSE -DCMAKE_POSITION_INDEPENDENT_CODE=ON \
             -DCMAKE_INSTALL_LIBDIR=lib -DCMAKE_INSTALL_PREFIX="$highs" &&
             "$cmake" --build "$cache/highs-build" -j "$(getconf _NPROCESSORS_ONLN)" &&

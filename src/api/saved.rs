@@ -67,8 +67,9 @@ impl Sketch {
     /// Each link's weight in `design`, for a sketch that uses `ecmp`.
     pub fn weights(&self, design: &Design) -> Result<Vec<u64>> {
         let weights = self.problem.weights(self.replay(design)?.holes());
-        weights
-            .ok_or_else(|| Error::input("there are no link weights, because the sketch does not use `ecmp`"))
+        weights.ok_or_else(|| {
+            Error::input("there are no link weights, because the sketch does not use `ecmp`").about("table")
+        })
     }
 
     /// The link weights of `design` as text, for every router or for the one named.

@@ -25,6 +25,7 @@ const HELP: &[(&str, &str)] = &[
     ("result", "save one with `solve --json` or `learn --json`"),
     ("router", "one router is chosen by --router"),
     ("safe_plan", "`solve --safe-plan off` gives the best weights, whatever the way there"),
+    ("table", "`export FILE --table NAME` writes a hole as CSV"),
     ("thresh", "this is set by --thresh"),
     ("tunnels", "--tunnels K computes K tunnels for each flow"),
     ("until_regret", "this is set by --until-regret"),

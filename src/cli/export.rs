@@ -10,6 +10,7 @@ use crate::result::saved::Saved;
 /// Write any part of a result as a table, or its link weights as router configuration
 #[derive(clap::Args)]
 #[command(
+    group = clap::ArgGroup::new("what").required(true),
     after_help = "Example:\n  compsynth solve ospf -t abilene --minimize utilization --json > result.json\n  compsynth export result.json --format frr --router Denver"
 )]
 pub struct Args {
@@ -19,10 +20,10 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     point: Option<usize>,
     /// Write this hole, metric or `show` as CSV, which --data reads back
-    #[arg(long, value_name = "NAME", conflicts_with_all = ["format", "router"])]
+    #[arg(long, value_name = "NAME", group = "what", conflicts_with = "router")]
     table: Option<String>,
     /// Write the link weights of a sketch that uses `ecmp`, or with vipr the certificate
-    #[arg(long, value_parser = ["frr", "cisco", "junos", "repetita", "csv", "vipr"], required_unless_present = "table")]
+    #[arg(long, value_parser = ["frr", "cisco", "junos", "repetita", "csv", "vipr"], group = "what")]
     format: Option<String>,
     /// Only this router's configuration
     #[arg(long, value_name = "NAME")]

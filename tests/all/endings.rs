@@ -183,3 +183,11 @@ fn the_default_strategy_leads_no_prune_under_noise() {
     let [ours, baseline] = mean_regrets(&sample("square.csv"), 12, 0.2);
     assert!(ours < 0.75 * baseline, "{ours} against {baseline}");
 }
+
+#[test]
+fn a_metric_that_varies_only_between_the_ends_of_the_front_has_its_range() {
+    let sketch = "int k = ??(0, 2); real gains[0..3] = {0, 8, 10}; real costs[0..3] = {0, 6, 10}; real fuels[0..3] = {0, 5400, 0};
+        maximize gain = gains[k]; minimize cost = costs[k]; minimize fuel = fuels[k];";
+    let result = ok(&["learn", &Scratch::new().file("s.sk", sketch), "--oracle", "gain", "--queries", "1"]);
+    assert_eq!(result["ranges"][2]["high"], 5400.0);
+}

@@ -91,6 +91,19 @@ fn a_filtered_min_is_noted_only_where_it_rules_out_designs() {
 }
 
 #[test]
+fn a_class_goes_by_its_name_and_a_loop_takes_a_filter() {
+    let scratch = Scratch::new();
+    let demands =
+        scratch.file("d.csv", "source,target,demand,class\nA,B,1,homes\nA,B,20,health\nB,C,300,health\n");
+    let sketch =
+        r#"real urgent; for (f in flows if f.class == "health") urgent += f.demand; minimize m = urgent;"#;
+    assert_eq!(solve(&scratch, sketch, &["--demands", &demands]).json(0)["value"], 320.0);
+    solve(&scratch, &sketch.replace("health", "helth"), &["--demands", &demands])
+        .fails(2, &["no class", "\"health\""]);
+    solve(&scratch, "show s = 1; minimize m = 1;", &["--need", "s > 0"]).fails(2, &["is a `show`"]);
+}
+
+#[test]
 fn a_large_constant_does_not_make_two_designs_look_the_same() {
     let scratch = Scratch::new();
     let sketch =

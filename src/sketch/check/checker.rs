@@ -24,6 +24,8 @@ pub struct Checker {
     pub(super) functions: HashMap<String, (usize, Vec<Type>, Type)>,
     /// Every function's name, so that one used too early gets a helpful error.
     pub(super) upcoming: Vec<String>,
+    /// The names of the `show`s, for the same reason.
+    shows: Vec<String>,
     /// The result type of the function being checked.
     result: Option<Type>,
     pub slots: usize,
@@ -34,10 +36,14 @@ impl Checker {
         let upcoming = items.iter().filter_map(|item| {
             if let Item::Function(function) = item { Some(function.name.text.clone()) } else { None }
         });
+        let shows = items
+            .iter()
+            .filter_map(|item| if let Item::Show(show) = item { Some(show.name.text.clone()) } else { None });
         let mut checker = Self {
             scopes: vec![HashMap::new()],
             functions: HashMap::new(),
             upcoming: upcoming.collect(),
+            shows: shows.collect(),
             result: None,
             slots: 0,
         };
@@ -105,6 +111,11 @@ impl Checker {
     }
 
     pub(super) fn unknown(&self, name: &Name) -> Fault {
+        if self.shows.contains(&name.text) {
+            let cause =
+                "is a `show`, which only a later `show` can use; declare a variable or a metric for it";
+            return name.span.fault(format!("`{}` {cause}", name.text));
+        }
         let known = self
             .scopes
             .iter()

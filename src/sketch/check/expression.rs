@@ -182,7 +182,9 @@ fn binary(
             _ => both(Type::Real).map(|()| Type::Bool),
         },
         Operator::Equal | Operator::Unequal => match common(left, right) {
-            None if [left, right].contains(&&Type::Text) && (left.has_names() || right.has_names()) => {
+            None if [left, right].contains(&&Type::Text)
+                && ([left, right].iter().any(|side| side.has_names() || **side == Type::INT)) =>
+            {
                 Ok(Type::Bool)
             }
             None | Some(Type::Routing | Type::Path) => {

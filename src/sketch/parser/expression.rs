@@ -172,9 +172,7 @@ impl Parser<'_> {
             if !generators.is_empty() {
                 self.deeper()?;
             }
-            let binder = self.binder(true)?;
-            generators
-                .push(Generator { binder, filter: self.eat("if").then(|| self.expression()).transpose()? });
+            generators.push(self.generator()?);
         }
         let body = if name.text == "count" {
             Expr { kind: ExprKind::Number(Rat::ONE, true), span: name.span }

@@ -251,6 +251,11 @@ impl<'a> Parser<'a> {
         Ok(Binder { name, set: self.nested(Self::set_expression)? })
     }
 
+    fn generator(&mut self) -> Parsed<Generator> {
+        let binder = self.binder(true)?;
+        Ok(Generator { binder, filter: self.eat("if").then(|| self.expression()).transpose()? })
+    }
+
     fn block(&mut self) -> Parsed<Vec<Stmt>> {
         let open = self.span();
         self.expect("{")?;
@@ -282,7 +287,15 @@ impl<'a> Parser<'a> {
         } else if self.sees(0, "{") {
             return self.block().map(Stmt::Block);
         } else if self.eat("for") {
-            return Ok(Stmt::For(self.parenthesised(|parser| parser.binder(true))?, self.body()?));
+            let Generator { binder, filter } = self.parenthesised(Self::generator)?;
+            let body = self.body()?;
+            return Ok(Stmt::For(
+                binder,
+                match filter {
+                    Some(filter) => vec![Stmt::If(filter, body, vec![])],
+                    None => body,
+                },
+            ));
         } else if self.eat("if") {
             let condition = self.parenthesised(Self::expression)?;
             let then = self.body()?;

@@ -166,9 +166,10 @@ impl Unroller<'_> {
             Kind::Node => network.node_names(),
             _ => network.class_names.iter().map(String::as_str).collect(),
         };
+        let what = if kind == Kind::Int { "class" } else { "member" };
         match names.iter().position(|known| *known == name) {
             Some(index) => Ok(Value::of(Element { kind, index: index as i64 })),
-            None => Err(span.fault(format!("there is no member called {name:?}{}", nearest(name, names)))),
+            None => Err(span.fault(format!("there is no {what} called {name:?}{}", nearest(name, names)))),
         }
     }
 

@@ -115,6 +115,10 @@ impl Unroller<'_> {
                 let called = self.member_called(&name, kind, span)?;
                 self.binary(operator, span, Value::Part(kind, member), called)?
             }
+            (_, class, Value::Text(name)) | (_, Value::Text(name), class) => {
+                let called = self.member_called(&name, Kind::Int, span)?;
+                self.binary(operator, span, class, called)?
+            }
             (_, Number(left), Number(right)) => truth(match operator {
                 Less => left < right,
                 AtMost => left <= right,
