@@ -19,8 +19,8 @@ use super::workbook::read_sheet;
 pub struct Source {
     pub name: String,
     pub text: String,
-    /// The cells that a workbook held as numbers, where their text leaves doubt, as `1.125` and `kr 5` do.
-    pub numbers: HashSet<String>,
+    /// For a workbook, the cells that it held as numbers, where their text leaves doubt, as `1.125` and `kr 5` do.
+    pub numbers: Option<HashSet<String>>,
 }
 
 impl Source {
@@ -30,7 +30,7 @@ impl Source {
         if text.contains('\r') {
             text = text.replace('\r', "\n");
         }
-        Self { name: name.into(), text, numbers: HashSet::new() }
+        Self { name: name.into(), text, numbers: None }
     }
 
     /// A workbook's sheet is named as in `plan.xlsx#Links`.
@@ -47,7 +47,7 @@ impl Source {
     fn from_workbook(name: &str, bytes: &[u8], sheet: Option<&str>) -> Result<Self> {
         let grid =
             read_sheet(name, bytes, sheet).map_err(|cause| Error::input(cause).at(Place::whole(name)))?;
-        Ok(Self { name: name.into(), text: grid.text.nfc().collect(), numbers: grid.numbers })
+        Ok(Self { name: name.into(), text: grid.text.nfc().collect(), numbers: Some(grid.numbers) })
     }
 
     fn bytes(path: &Path) -> Result<Vec<u8>> {

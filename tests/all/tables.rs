@@ -71,6 +71,7 @@ fn a_workbook_is_read_as_it_shows() {
         json!({"p": [5.0, 6.0], "f": [1500.0, 2.0], "v": ["A", "B"]})
     );
     assert_eq!(shown(STOCK, "merged-across.xlsx#Stock", &[])["p"], json!([[7.0, 7.0]]));
+    solve(VENDORS, "merged-across.xlsx#Text").fails(2, &["thousands separator"]);
     let links = network("unit-format.xlsx").json(0)["links"].clone();
     assert_eq!([number(&links[0]["capacity"]), number(&links[2]["capacity"])], [1e10, 1e8]);
     assert_eq!(network("number-name.xlsx").json(0)["nodes"][1]["name"], "10.001");

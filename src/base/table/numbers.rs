@@ -21,8 +21,16 @@ impl Table<'_> {
         self.mark = columns.into_iter().filter_map(|column| self.column_mark(column)).all_equal_value().ok();
     }
 
+    fn was_number(&self, cell: &str) -> bool {
+        self.source.numbers.as_ref().is_some_and(|numbers| numbers.contains(cell))
+    }
+
     fn column_mark(&self, column: usize) -> Option<char> {
-        let mark = |row: &Row| evident_mark(&split_money(row.cell(column)).plain);
+        // A workbook's numbers always have a point, which says nothing of how its author writes them as text.
+        let is_text = |cell: &&str| {
+            self.source.numbers.is_none() || !(self.was_number(cell) || cell.parse::<f64>().is_ok())
+        };
+        let mark = |row: &Row| evident_mark(&split_money(Some(row.cell(column)).filter(is_text)?).plain);
         *self
             .habits
             .get(column)?
@@ -44,7 +52,7 @@ impl Table<'_> {
             let cells =
                 self.rows.iter().map(|row| row.cell(column)).filter(|cell| !matches!(*cell, "" | "0"));
             let with_units = cells.clone().filter(|cell| !split_money(cell).unit.is_empty());
-            let is_formatted = with_units.clone().all(|cell| self.source.numbers.contains(cell));
+            let is_formatted = with_units.clone().all(|cell| self.was_number(cell));
             let unit = with_units.clone().map(|cell| split_money(cell).unit).all_equal_value().ok()?;
             let is_written = unit.chars().count() > 1 && with_units.count() == cells.count();
             (is_formatted || is_written).then(|| unit.to_owned())
@@ -109,7 +117,7 @@ impl Table<'_> {
     pub(super) fn read_number<'r>(&self, row: &'r Row, column: usize) -> Result<Number<'r>, String> {
         let (name, cell) = (self.header.cell(column), row.cell(column));
         let Number { plain: digits, currency, unit } = split_money(cell);
-        if self.source.numbers.contains(cell) {
+        if self.was_number(cell) {
             let sign = if cell.starts_with('-') { "-" } else { "" };
             let (digits, _) = split_unit(cell.trim_start_matches(|c: char| !c.is_ascii_digit()));
             return Ok(Number { plain: format!("{sign}{digits}"), currency, unit });

@@ -83,7 +83,7 @@ pub fn anchors(
 }
 
 /// A metric that is the same in every anchor has no range, and so no unit, though it may vary between them.
-/// These weights all but ignore such metrics, and lean to each of the others in turn.
+/// These weights all but ignore such metrics, and treat the others alike or lean to each in turn.
 fn neglecting_flat_metrics(problem: &Problem, anchors: &[Arc<Design>]) -> Vec<Vec<Rat>> {
     let is_flat = |metric: usize| anchors.iter().map(|anchor| &anchor.metrics()[metric]).all_equal();
     let (flat, varying): (Vec<usize>, Vec<usize>) =
@@ -96,7 +96,8 @@ fn neglecting_flat_metrics(problem: &Problem, anchors: &[Arc<Design>]) -> Vec<Ve
         units[metric] /= TIE_BREAK.powi(2);
     }
     let leaning = favouring_each(problem, LEANING, &units);
-    varying.into_iter().map(|metric| leaning[metric].clone()).collect()
+    let alike = favouring_each(problem, 1.0, &units).swap_remove(0);
+    [alike].into_iter().chain(varying.into_iter().map(|metric| leaning[metric].clone())).collect()
 }
 
 fn search(
