@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from . import _given, _native
@@ -13,13 +13,15 @@ from ._network import Network
 from ._results import Front, Proof, Solution
 
 
-def _inputs(params: Mapping[str, Any] | None, data: Any) -> str:
+def _inputs(params: Mapping[str, Any] | None, data: Any, holes: Collection[str] = ()) -> str:
+    """A string is a path, but for one of `holes` it is the name of a member."""
     inputs: dict[str, Any] = {"params": {}, "tables": [], "arrays": {}, "rows": {}}
     for name, value in (params or {}).items():
-        inputs["params"][name] = str(value).lower()
+        inputs["params"][name] = value if isinstance(value, str) else str(value).lower()
     for at, part in enumerate(_given.several(data)):
         for name, value in part.items() if isinstance(part, Mapping) else [(f"table {at + 1}", part)]:
-            if _given.is_frame(value) or isinstance(value, str | os.PathLike):
+            is_path = isinstance(value, str | os.PathLike) and name not in holes
+            if _given.is_frame(value) or is_path:
                 inputs["tables"].append(_given.table(name, value))
             elif not isinstance(part, Mapping):
                 raise WrongType(f"data is a dict, a DataFrame, a path or a list of them, not {type(part).__name__}")
@@ -136,7 +138,7 @@ class Sketch:
         """
         if isinstance(holes, Design):
             holes = holes.holes
-        judged = json.loads(self._native.design(_inputs(None, holes)))
+        judged = json.loads(self._native.design(_inputs(None, holes, self.tables)))
         if judged["design"] is None:
             raise Refused("\n  ".join(["the design breaks:", *judged["broken"]]))
         return Design(judged["design"], self._native)

@@ -189,6 +189,8 @@ fn wide_tables_and_titles_are_read() {
     ] {
         assert_eq!(shown(pairs, &format!("{corner},A,B\nA,,1\nB,2,\n"), &[])["p"], expected, "{corner}");
     }
+    let hops = r#"param Node next[nodes][nodes] = "A"; show p = next["A"]["B"];"#;
+    assert_eq!(shown(hops, ",A,B\nA,B,C\n", &[])["p"], "C");
     let one_row = r#"set tiers = {"gold", "silver"}; param real need[tiers]; show p[t in tiers] = need[t];"#;
     assert_eq!(shown(one_row, "silver,gold\n4,6\n", &[])["p"], json!([6.0, 4.0]));
 }

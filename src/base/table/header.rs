@@ -130,7 +130,12 @@ fn find_header(
                 break;
             }
             if is_header(&row.cells) {
-                let said = row.cells.iter().filter(|cell| !cell.is_empty()).unique().count();
+                // The first cell always counts, since a matrix may have an empty corner.
+                let said = row.cells[1..]
+                    .iter()
+                    .filter(|cell| !cell.is_empty() && **cell != row.cells[0])
+                    .unique()
+                    .count();
                 found.push((Reverse(said), at, delimiter));
             }
         }

@@ -63,8 +63,19 @@ impl Grid {
         Ok(())
     }
 
+    /// Ends the last row, and leaves out the empty columns on the left.
+    pub fn finish(mut self) -> Result<Self, String> {
+        self.end_row()?;
+        let indent = |line: &str| line.len() - line.trim_start_matches(',').len();
+        let margin = self.text.lines().filter(|line| !line.is_empty()).map(indent).min().unwrap_or(0);
+        if margin > 0 {
+            self.text = self.text.lines().flat_map(|line| [line.get(margin..).unwrap_or(""), "\n"]).collect();
+        }
+        Ok(self)
+    }
+
     /// A merged cell stands in each row that it covers, and a number in each column too.
-    pub fn end_row(&mut self) -> Result<(), String> {
+    fn end_row(&mut self) -> Result<(), String> {
         self.open.retain(|(merge, _)| merge.end.0 >= self.row);
         let mut bytes = self.text.len();
         for (merge, text) in &self.open {

@@ -24,7 +24,7 @@ pub fn read_sheet(name: &str, bytes: &[u8], sheet: Option<&str>) -> Result<Grid,
         if !sheet.map_or(is_shown, |sheet| sheet == candidate.name) {
             continue;
         }
-        let mut grid = match &mut workbook {
+        let grid = match &mut workbook {
             Sheets::Xlsx(workbook) => {
                 check_formulas(workbook, &candidate.name, is_uncalculated)?;
                 stream(workbook, &candidate.name)?
@@ -34,7 +34,7 @@ pub fn read_sheet(name: &str, bytes: &[u8], sheet: Option<&str>) -> Result<Grid,
                 values_only(other, &candidate.name)?
             }
         };
-        grid.end_row()?;
+        let grid = grid.finish()?;
         if grid.text.trim().is_empty() {
             continue;
         }
