@@ -119,7 +119,7 @@ impl<'a> Tables<'a> {
                     table.skips_total(row, true);
                     continue;
                 }
-                let is_called_total = SUMMARIES.split(' ').any(|word| word == fold(name));
+                let is_called_total = SUMMARIES.split(' ').contains(&&*fold(name));
                 if total == Total::Perhaps || (is_new && is_called_total) {
                     let place = format!("{}:{}", table.name(), row.line);
                     log::warn!(
