@@ -37,8 +37,6 @@ pub const ROUGH_GAP: f64 = 20.0;
 
 /// What the other metrics count for, next to the one in favour, so that no dominated design is chosen.
 pub const TIE_BREAK: f64 = 1e-3;
-/// The weight of the other metrics in a search that leans to one, and should still end away from the front's ends.
-pub const LEANING: f64 = 0.5;
 
 /// Where searches are dear, an anchor may fall short of its metric's best by this share of the range.
 pub const ANCHOR_SHORTFALL: f64 = 0.02;

@@ -12,7 +12,7 @@ use crate::optimize::{self, Bound, unsat_core, with_goal};
 use crate::problem::objective::{Objective, Range, spanning};
 use crate::problem::{Design, Hole, Problem};
 use crate::solver::Solver;
-use crate::synth::tuning::{ANCHOR_SHORTFALL, LEANING, TIE_BREAK, UNIT_ERROR};
+use crate::synth::tuning::{ANCHOR_SHORTFALL, TIE_BREAK, UNIT_ERROR};
 
 /// For each metric its lexicographic optimum, and then any designs that favour all metrics but one.
 pub fn anchors(
@@ -75,29 +75,26 @@ pub fn anchors(
         let all_but_one = favouring_each(problem, 1.0 / TIE_BREAK, &units);
         anchors.extend(search(engine, &all_but_one, pace, solver).into_iter().flatten());
     }
-    let neglecting = neglecting_flat_metrics(problem, &anchors);
-    if !neglecting.is_empty() {
-        anchors.extend(search(engine, &neglecting, pace, solver).into_iter().flatten());
+    if let Some(weights) = neglecting_flat_metrics(problem, &anchors) {
+        anchors.extend(search(engine, &[weights], pace, solver).into_iter().flatten());
     }
     Ok(anchors)
 }
 
 /// A metric that is the same in every anchor has no range, and so no unit, though it may vary between them.
-/// These weights all but ignore such metrics, and treat the others alike or lean to each in turn.
-fn neglecting_flat_metrics(problem: &Problem, anchors: &[Arc<Design>]) -> Vec<Vec<Rat>> {
+/// These weights all but ignore such metrics, and treat the others alike.
+fn neglecting_flat_metrics(problem: &Problem, anchors: &[Arc<Design>]) -> Option<Vec<Rat>> {
     let is_flat = |metric: usize| anchors.iter().map(|anchor| &anchor.metrics()[metric]).all_equal();
     let (flat, varying): (Vec<usize>, Vec<usize>) =
         (0..problem.metrics.len()).partition(|&metric| is_flat(metric));
     if flat.is_empty() || varying.len() < 2 {
-        return Vec::new();
+        return None;
     }
     let mut units: Vec<f64> = spanning(anchors).into_iter().map(Range::width).collect();
     for metric in flat {
         units[metric] /= TIE_BREAK.powi(2);
     }
-    let leaning = favouring_each(problem, LEANING, &units);
-    let alike = favouring_each(problem, 1.0, &units).swap_remove(0);
-    [alike].into_iter().chain(varying.into_iter().map(|metric| leaning[metric].clone())).collect()
+    Some(favouring_each(problem, 1.0, &units).swap_remove(0))
 }
 
 fn search(
