@@ -226,10 +226,15 @@ impl Network {
     }
 
     pub(crate) fn flow_name(&self, flow: usize) -> String {
-        self.ends_name(self.flows[flow].src, self.flows[flow].dst)
+        self.ends_name(self.flows[flow].src, self.flows[flow].dst) + &self.class_note(flow)
     }
 
-    pub(super) fn ends_name(&self, src: usize, dst: usize) -> String {
+    /// As ` (gold)` where classes have names, since flows may then differ in nothing else.
+    pub(crate) fn class_note(&self, flow: usize) -> String {
+        self.class_names.get(self.flows[flow].class).map_or(String::new(), |class| format!(" ({class})"))
+    }
+
+    pub(crate) fn ends_name(&self, src: usize, dst: usize) -> String {
         format!("{} -> {}", self.nodes[src].name, self.nodes[dst].name)
     }
 }

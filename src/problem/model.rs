@@ -205,9 +205,8 @@ impl Problem {
     /// As `node`, or `member of vendors`.
     pub fn member_word(&self, kind: Kind) -> String {
         match kind {
-            Kind::Int => "index".into(),
             Kind::Item(set) => format!("member of {}", self.sets[set].name),
-            kind => format!("{kind:?}").to_lowercase(),
+            kind => kind.word().into(),
         }
     }
 
@@ -286,12 +285,12 @@ impl Problem {
 
     /// As [`Self::main_weights`], with a note if others could be meant.
     pub fn weights(&self, holes: &[Rat]) -> Option<Vec<u64>> {
-        let routings = self.routings();
-        let is_rival = |other: &Routing| {
-            let main = &routings[0];
+        let is_rival = |main: &Routing, other: &Routing| {
             !other.is_given && other.weights != main.weights && (main.derived > 0 || other.derived == 0)
         };
-        if routings.iter().any(is_rival) {
+        if let [main, others @ ..] = &self.routings()[..]
+            && others.iter().any(|other| is_rival(main, other))
+        {
             log::warn!(
                 "the sketch chooses several sets of weights, and these are the first with the most holes"
             );

@@ -15,6 +15,17 @@ pub enum Kind {
 
 impl Kind {
     pub const MATRIX: Self = Self::Item(0);
+
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Int => "index",
+            Self::Node => "node",
+            Self::Link => "link",
+            Self::Flow => "flow",
+            Self::Tunnel => "tunnel",
+            Self::Item(_) => "member",
+        }
+    }
 }
 
 /// A member of a set.
@@ -131,7 +142,7 @@ impl Dimension {
             Kind::Int if self.is_class => network.class_name(at),
             Kind::Link => network.link_name(at),
             Kind::Flow => network.flow_name(at),
-            Kind::Tunnel => network.tunnel_name(at),
+            Kind::Tunnel => network.tunnel_name(at) + &network.class_note(network.tunnels[at].flow),
             _ => self.key("", position, network, sets),
         }
     }

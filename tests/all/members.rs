@@ -101,6 +101,9 @@ fn a_class_goes_by_its_name_and_a_loop_takes_a_filter() {
     solve(&scratch, &sketch.replace("health", "helth"), &["--demands", &demands])
         .fails(2, &["no class", "\"health\""]);
     solve(&scratch, "show s = 1; minimize m = 1;", &["--need", "s > 0"]).fails(2, &["is a `show`"]);
+    let clash = "real x[flows] = ??(0, 10); for (f in flows) assert x[f] >= f.demand || f.demand > 99; minimize m = 1;";
+    let ran = solve(&scratch, clash, &["--demands", &demands]);
+    assert!(ran.out.contains("flow A -> B (health)"), "{}{}", ran.out, ran.err);
 }
 
 #[test]

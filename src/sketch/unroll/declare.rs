@@ -174,7 +174,7 @@ impl Unroller<'_> {
                 let name = &self.problem.sets[set].members[index as usize];
                 format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""))
             }
-            _ => format!("{}({index})", format!("{kind:?}").to_lowercase()),
+            _ => format!("{}({index})", kind.word()),
         }
     }
 

@@ -70,7 +70,8 @@ impl Unroller<'_> {
             let (word, name) = if kind == Kind::Link {
                 ("link", network.link_name(found[0]))
             } else {
-                ("flow", network.flow_name(found[0]))
+                let flow = &network.flows[found[0]];
+                ("flow", network.ends_name(flow.src, flow.dst))
             };
             let all = itertools::join(found.iter().map(|at| format!("{word}({at})")), ", ");
             self.note(format!("{name} could mean any of {all}, and is taken as the first"));

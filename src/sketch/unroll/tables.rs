@@ -140,9 +140,7 @@ impl Tables {
             _ => self.flows_between(node(0)?, node(1)?).to_vec(),
         };
         if found.is_empty() {
-            return Err(
-                span.absence(format!("the network has no such {}", format!("{kind:?}").to_lowercase()))
-            );
+            return Err(span.absence(format!("the network has no such {}", kind.word())));
         }
         Ok(found)
     }
