@@ -45,15 +45,15 @@ pub fn readings(problem: &Problem, designs: &[&Design], baseline: Option<&Baseli
         });
     }
     for group in problem.shown.groups.iter().filter(|group| group.members.len() <= SMALL_FAMILY) {
+        let names = group.kind.map(|kind| problem.member_names(kind)).unwrap_or_default();
         for (at, &cell) in group.members.iter().enumerate() {
             let values =
                 shown.iter().map(|cells| cells[cell].as_ref().map_or(f64::NAN, Rat::float)).collect();
-            let names = group.kind.map(|kind| problem.member_names(kind)).unwrap_or_default();
             readings.push(Reading {
                 title: printable(&problem.title(group, at)),
                 sense: None,
                 values,
-                names,
+                names: names.clone(),
             });
         }
     }

@@ -124,3 +124,13 @@ fn the_shipped_plans_are_valid() {
         assert!(words.iter().any(|word| word.contains("it's $HOME")), "{words:?}");
     }
 }
+
+#[test]
+fn more_shards_than_slurm_usually_takes_get_a_warning() {
+    let plan = format!("{}/plans/paper-full.toml", env!("CARGO_MANIFEST_DIR"));
+    for (shards, is_warned) in [("1000", false), ("1001", true)] {
+        let ran = typing(&["experiment", &plan, "--slurm", shards, "--out", "out"], "");
+        assert!(ran.out.contains(&format!("--array=1-{shards}")), "{}", ran.err);
+        assert_eq!(ran.err.contains("MaxArraySize"), is_warned, "{}", ran.err);
+    }
+}

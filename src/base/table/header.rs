@@ -68,6 +68,7 @@ impl<'a> Table<'a> {
         if let Some(row) = rows.iter().find(|row| row.cells.iter().any(|cell| cell.contains('\n'))) {
             return Err(source.error_on(row.line, "a quoted cell runs past the end of the line"));
         }
+        // A table may stand further to the right than its title.
         let indent = |row: &Row| row.cells.iter().take_while(|cell| cell.is_empty()).count();
         let margin = rows.iter().chain([&header]).map(indent).min().unwrap_or(0);
         for row in titles.iter_mut().chain(&mut rows).chain([&mut header]) {

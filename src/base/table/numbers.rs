@@ -100,14 +100,15 @@ impl Table<'_> {
         if !currency.is_empty() && currency != self.currency(column) {
             return Err(format!("{name} {cell:?} is not in {}, as the first is", self.currency(column)));
         }
-        match rational::parse(&plain) {
-            _ if unit.is_empty() => Ok(plain),
-            Some(percent) if unit == "%" => Ok((percent / Rat::from(100)).float().to_string()),
-            _ if self.shared_unit(column).is_some() => Ok(plain),
-            _ => {
-                Err(format!("{name} {cell:?} is not a number with no unit, or with that of its whole column"))
-            }
+        if unit == "%"
+            && let Some(percent) = rational::parse(&plain)
+        {
+            return Ok((percent / Rat::from(100)).float().to_string());
         }
+        if unit.is_empty() || self.shared_unit(column).is_some() {
+            return Ok(plain);
+        }
+        Err(format!("{name} {cell:?} is not a number with no unit, or with that of its whole column"))
     }
 
     pub fn number<'r>(&self, row: &'r Row, column: usize) -> Result<Number<'r>> {
@@ -122,16 +123,7 @@ impl Table<'_> {
             let (digits, _) = split_unit(cell.trim_start_matches(|c: char| !c.is_ascii_digit()));
             return Ok(Number { plain: format!("{sign}{digits}"), currency, unit });
         }
-        let usual = match self.delimiter {
-            _ if !digits.contains([',', '.']) => Some('.'),
-            _ if currency.contains(['$', '£', '¥']) && self.delimiter != b';' && !digits.contains('.') => {
-                Some('.')
-            }
-            // A price seldom has three decimals.
-            _ if !currency.is_empty() || is_currency_code(unit) => None,
-            b';' => (!digits.contains('.')).then_some(','),
-            _ => (!digits.contains(',')).then_some('.'),
-        };
+        let usual = self.usual_mark(&digits, currency, unit);
         let Some(mark) = evident_mark(&digits).or(self.column_mark(column)).or(self.mark).or(usual) else {
             let cause =
                 "could have a decimal mark or a thousands separator; add a digit or remove the separator";
@@ -145,6 +137,24 @@ impl Table<'_> {
             return Err(format!("{name} {cell:?} is not a number"));
         }
         Ok(Number { plain, currency, unit })
+    }
+
+    /// The decimal mark of a number such as `1,234` when no cell settles it, or `None` if that would be a guess.
+    fn usual_mark(&self, digits: &str, currency: &str, unit: &str) -> Option<char> {
+        let (has_comma, has_point) = (digits.contains(','), digits.contains('.'));
+        // Spreadsheets that write a decimal comma put semicolons between the cells.
+        let has_semicolons = self.delimiter == b';';
+        if !has_comma && !has_point {
+            return Some('.');
+        }
+        if currency.contains(['$', '£', '¥']) && !has_semicolons && !has_point {
+            return Some('.');
+        }
+        // A price seldom has three decimals.
+        if !currency.is_empty() || is_currency_code(unit) {
+            return None;
+        }
+        if has_semicolons { (!has_point).then_some(',') } else { (!has_comma).then_some('.') }
     }
 }
 
@@ -163,16 +173,16 @@ fn split_money(cell: &str) -> Number<'_> {
     let unsigned = text.trim_start_matches(['-', '−']);
     let (before, rest) =
         unsigned.split_at(unsigned.find(|c: char| c.is_ascii_digit() || "-−.".contains(c)).unwrap_or(0));
-    let sign = before.trim().trim_start_matches(|c: char| c.is_ascii_uppercase());
-    let is_sign = |text: &str| text.chars().exactly_one().is_ok_and(is_currency_sign);
-    if is_sign(sign) || (before.ends_with(' ') && is_currency_code(before.trim())) {
+    let after_country = before.trim().trim_start_matches(|c: char| c.is_ascii_uppercase());
+    let is_symbol = |text: &str| text.chars().exactly_one().is_ok_and(is_currency_sign);
+    if is_symbol(after_country) || (before.ends_with(' ') && is_currency_code(before.trim())) {
         // Accountants put a debt in brackets.
         let sign = if bracketed.is_some() || unsigned.len() < text.len() { "-" } else { "" };
         let (digits, unit) = split_unit(rest);
         return Number { plain: format!("{sign}{digits}"), currency: before.trim(), unit };
     }
     match split_unit(cell) {
-        (plain, currency) if is_sign(currency) => Number { plain, currency, unit: "" },
+        (plain, currency) if is_symbol(currency) => Number { plain, currency, unit: "" },
         (plain, unit) => Number { plain, currency: "", unit },
     }
 }

@@ -63,7 +63,7 @@ impl Grid {
         Ok(())
     }
 
-    /// Ends the last row, and leaves out the empty columns on the left.
+    /// Ends the last row, and leaves out the empty columns on the left, which would hide what kind of table it is.
     pub fn finish(mut self) -> Result<Self, String> {
         self.end_row()?;
         let indent = |line: &str| line.len() - line.trim_start_matches(',').len();

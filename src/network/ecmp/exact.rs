@@ -99,6 +99,11 @@ impl<'a> Ecmp<'a> {
         }
     }
 
+    /// The same weights under another failure.
+    pub fn under(&self, down: &Down) -> Self {
+        Self::new(self.network, &self.weights, down)
+    }
+
     fn tree(&self, destination: usize) -> &Tree {
         self.trees[destination].get_or_init(|| {
             let cost = |link| (!self.down.has(link)).then(|| u128::from(self.weights[link]));

@@ -27,7 +27,7 @@ pub struct Deployer<'a> {
 
 impl Deployer<'_> {
     fn today(&self) -> Vec<f64> {
-        self.free_weights.starts(&self.goal.problem.network).swap_remove(0)
+        self.free_weights.todays(&self.goal.problem.network)
     }
 
     /// Puts the design to deploy in place of the best. Unless the solver wants a safe plan, it is as good.

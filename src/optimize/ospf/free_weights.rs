@@ -167,6 +167,10 @@ impl FreeWeights {
         values
     }
 
+    pub fn todays(&self, network: &Network) -> Vec<f64> {
+        self.setting(|link| f64::from(network.links[link].weight))
+    }
+
     /// Today's weights first, then the usual rules of thumb.
     pub fn starts(&self, network: &Network) -> Vec<Vec<f64>> {
         let links = &network.links;
@@ -181,7 +185,7 @@ impl FreeWeights {
             .min(65_535.0);
         let on_scale = self.largest.unwrap_or(f64::INFINITY);
         vec![
-            self.setting(|link| f64::from(links[link].weight)),
+            self.todays(network),
             self.setting(|link| (8.0 * widest / links[link].capacity).min(on_scale.min(100.0))),
             self.setting(|_| 8.0_f64.min(most / 2.0)),
             self.setting(|link| links[link].latency / longest * most.min(on_scale).min(50.0)),

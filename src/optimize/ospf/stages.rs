@@ -226,7 +226,7 @@ impl Run<'_> {
         let (goal, free_weights) = (self.goal, &self.free_weights);
         let mut starts = vec![(self.hint.clone(), false); LANES];
         if self.keeps_todays() {
-            let today = || free_weights.starts(&goal.problem.network).swap_remove(0);
+            let today = || free_weights.todays(&goal.problem.network);
             starts[0] = (self.near_today.clone().unwrap_or_else(today), true);
         }
         let lanes = starts.into_iter().map(|start| (start, random::fork(&mut self.rng))).collect();

@@ -13,8 +13,8 @@ pub struct Policy<'a> {
     terms: &'a mut Terms,
     network: &'a Network,
     weights: Vec<Id>,
-    /// The same as numbers, if distances are to be constants.
-    given: Option<Vec<u64>>,
+    /// The routing itself, if distances are to be constants.
+    given: Option<Ecmp<'a>>,
     pub down: Down,
 }
 
@@ -28,7 +28,8 @@ impl<'a> Policy<'a> {
 
     pub fn given(terms: &'a mut Terms, given: &Given, network: &'a Network) -> Self {
         let weights = given.weights.iter().map(|&weight| terms.number(weight)).collect();
-        Self { terms, network, weights, given: Some(given.weights.clone()), down: given.down.clone() }
+        let routed = Ecmp::new(network, &given.weights, &given.down);
+        Self { terms, network, weights, given: Some(routed), down: given.down.clone() }
     }
 
     fn routing(&mut self) -> Id {
@@ -41,16 +42,15 @@ impl<'a> Policy<'a> {
             terms: self.terms,
             network: self.network,
             weights: self.weights.clone(),
-            given: self.given.clone(),
+            given: self.given.as_ref().map(|routed| routed.under(&down)),
             down,
         }
     }
 
     /// Some path must join the two.
     fn known_distance(&mut self, from: usize, to: usize) -> Id {
-        if let Some(weights) = &self.given {
-            let distance = Ecmp::new(self.network, weights, &self.down).distance(from, to);
-            return self.terms.number(distance.unwrap_or_default());
+        if let Some(routed) = &self.given {
+            return self.terms.number(routed.distance(from, to).unwrap_or_default());
         }
         let routing = self.routing();
         if from == to { Id::ZERO } else { self.terms.intern(Term::Distance { routing, from, to }) }
