@@ -101,8 +101,8 @@ bench: build
 CORPUS := "$(VENV)/bin/python" -m bench --program $(BINARY) $(if $(FRONTS),--fronts "$(FRONTS)")
 
 corpus: build python
-	$(CORPUS) waits
-	$(CORPUS) waits --set-aside
+	$(CORPUS) waits --first-seed 11 --peer-limit 6
+	$(CORPUS) waits --first-seed 11 --peer-limit 6 --set-aside
 	$(CORPUS) endings --sizes small --seeds 11 --first-seed 20
 	$(CORPUS) cases
 	$(if $(FRONTS),$(CORPUS) improve)

@@ -1,4 +1,4 @@
-"""Measures compsynth on a corpus of problems, beside HiGHS on models written by hand.
+"""Measures compsynth on a corpus of problems, beside HiGHS on models written apart from the sketches.
 
 From the repository's root, with python/requirements.txt installed:
 

@@ -1,4 +1,4 @@
-"""Linear models written by hand, and HiGHS to solve them."""
+"""Linear models written apart from the sketches, and HiGHS to solve them."""
 
 import time
 from collections.abc import Iterable
