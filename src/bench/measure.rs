@@ -150,6 +150,8 @@ pub struct Waits {
     pub first: f64,
     /// The median of the others.
     pub later: f64,
+    /// The longest of the others.
+    pub longest: f64,
     pub learner: Learner,
 }
 
@@ -178,5 +180,7 @@ pub fn waits(
         })?;
     }
     let mut seconds = learner.steps().iter().map(|step| step.seconds);
-    Ok(Waits { first: seconds.next().unwrap_or(f64::NAN) - drawing, later: median(seconds), learner })
+    let first = seconds.next().unwrap_or(f64::NAN) - drawing;
+    let longest = seconds.clone().fold(f64::NAN, f64::max);
+    Ok(Waits { first, later: median(seconds), longest, learner })
 }

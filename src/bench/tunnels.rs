@@ -36,7 +36,7 @@ pub fn run(args: &Args) -> Result<()> {
     let solver = &Solver::new(&SolverOptions::default())?;
     let headers = [
         ("solving", "holes | HiGHS s | solve s | status | direct s | MB"),
-        ("waiting", "first wait s | later s | later, slow teacher s | questions"),
+        ("waiting", "first wait s | later s | longest later s | later, slow teacher s | questions"),
         ("pool", "300 optima s | 1,000 optima s"),
     ];
     for (title, header) in headers {
@@ -105,13 +105,14 @@ fn solving(sketch: &Sketch, inputs: &[&str], args: &Args, solver: &Solver) -> Re
 
 /// The first wait includes the seconds of `loading`.
 fn waiting(sketch: &Sketch, loading: f64, seeds: u64, solver: &Solver) -> Result<Vec<String>> {
-    let mut figures: [Vec<f64>; 4] = Default::default();
+    let mut figures: [Vec<f64>; 5] = Default::default();
     for seed in 0..seeds {
         let hidden = |learner: &Learner| hidden_objective(learner.template(), seed, solver);
         let (quick, slow) = (waits(sketch, hidden, seed, false)?, waits(sketch, hidden, seed, true)?);
         for (all, figure) in figures.iter_mut().zip([
             loading + quick.first,
             quick.later,
+            quick.longest,
             slow.later,
             quick.learner.answered() as f64,
         ]) {

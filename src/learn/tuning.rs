@@ -115,5 +115,7 @@ pub const RECHECKED: usize = 16;
 
 /// The last search for something to ask gets this much work, since the run would otherwise end without its result being proved.
 pub const SPARE_WORK: Work = 10 * SECOND;
+/// The digits of that search's objective among real holes, where rounding must stay well below a visible difference.
+pub const OPENNESS_DIGITS: usize = 5;
 /// The likely exchange rates are those of this share of the objectives that fit, without the least and the most.
 pub const LIKELY_RATES: f64 = 0.8;

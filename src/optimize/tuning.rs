@@ -28,6 +28,8 @@ pub const SEARCH_WORK: Work = SECOND;
 pub const FULL_WORK: Work = 21 * SECOND;
 /// Each round of a proof is this many times as long as the last.
 pub const GROWTH: Work = 4;
+/// HiGHS's searches within its search cannot be counted or stopped. It may make them only in a round with the work of this many relaxations.
+pub const LONG_BRANCHING: Work = 100;
 /// A round has stalled if it leaves this share of the gap.
 pub const STALLED: f64 = 0.9;
 /// A finished tree that leaves at most this share of the value as a gap has done all that can be done.

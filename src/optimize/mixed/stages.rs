@@ -9,7 +9,7 @@ use crate::base::rational::{Rat, RatExt};
 use crate::optimize::goal::{Bound, Goal, Optimum};
 use crate::optimize::lp::z3_price;
 use crate::optimize::omt::{self, Task};
-use crate::optimize::tuning::{FULL_WORK, GROWTH, SEARCH_WORK, SHORT_TREE, STALLED, Z3_TRY};
+use crate::optimize::tuning::{FULL_WORK, GROWTH, LONG_BRANCHING, SEARCH_WORK, SHORT_TREE, STALLED, Z3_TRY};
 use crate::solver::highs::Branching;
 use crate::solver::{Solver, rlimit_for};
 
@@ -37,7 +37,7 @@ impl Experience {
 pub struct Stages<'a> {
     goal: Goal<'a>,
     tree: TreeSearch<'a>,
-    /// What the root's relaxation took. HiGHS's search must do as much again before it can begin.
+    /// What the root's relaxation took.
     relaxation: Work,
     z3_price: Work,
     /// The work of the next round of [`Self::prove`].
@@ -81,7 +81,7 @@ impl<'a> Stages<'a> {
         optimum.seems_best |= self.tree.is_all_but_closed(optimum);
         let is_open = solver.has_highs() && !optimum.seems_best;
         let may_pay = (experience.branching_has_paid || !experience.branching_has_failed)
-            && solver.budget.work_left() / 2 > self.relaxation;
+            && self.can_begin_branching(solver.budget.work_left());
         if is_open && (may_pay || optimum.best.is_none()) {
             let before = optimum.value().cloned();
             match self.tree.program.brancher(solver) {
@@ -99,6 +99,11 @@ impl<'a> Stages<'a> {
             experience.branching_has_failed |= !has_paid;
         }
         self.tree.conclude(optimum);
+    }
+
+    /// HiGHS's search must solve the relaxation again before it can begin.
+    fn can_begin_branching(&self, work: Work) -> bool {
+        work / 2 > self.relaxation
     }
 
     fn start(&self, optimum: &Optimum) -> Option<Vec<f64>> {
@@ -160,9 +165,11 @@ impl<'a> Stages<'a> {
             return;
         }
         let start = self.start(optimum);
-        let rival = if optimum.seems_best { None } else { self.tree.program.brancher(solver) };
+        let may_pay = !optimum.seems_best && self.can_begin_branching(work);
+        let rival = if may_pay { self.tree.program.brancher(solver) } else { None };
         let mut found = None;
-        let branching = Branching { is_long: true, start: start.as_deref() };
+        let is_long = work / LONG_BRANCHING >= self.relaxation;
+        let branching = Branching { is_long, start: start.as_deref() };
         let rivals_budget = solver.budget.branch().allowing(work);
         let tasks: Vec<Box<dyn FnOnce() + Send>> = vec![
             Box::new(|| {

@@ -243,7 +243,7 @@ impl Engine for Convex {
                 ration.exact_mixtures > 0
             };
             self.program(if is_exact {
-                mixture.improve(&self.points, estimate, solver)
+                mixture.improve(&self.problem, &self.points, estimate, solver)
             } else {
                 estimate.rough_mix()
             })

@@ -4,17 +4,16 @@
 use crate::base::rational::{Rat, RatExt, decimal, ratio};
 use crate::claim::half_space::{WithinCuts, over_units};
 use crate::network::Network;
-use crate::optimize::knots;
 use crate::optimize::lp::{self, Need, Solved};
-use crate::optimize::omt::{self, Task};
-use crate::optimize::tuning::{LOG_TOLERANCE, TANGENT_ROUNDS};
+use crate::optimize::tuning::{LOG_TOLERANCE, SEARCH_WORK, TANGENT_ROUNDS};
+use crate::optimize::{Experience, Goal, Optimizer, knots};
 use crate::problem::eval::{evaluate, total};
 use crate::problem::float_eval::FloatEval;
 use crate::problem::lp::Linear;
 use crate::problem::objective::{Objective, Range};
 use crate::problem::relaxation::Relaxation;
 use crate::problem::term::{Id, Term};
-use crate::problem::{Formula, Hole};
+use crate::problem::{Formula, Hole, Problem};
 use crate::solver::Solver;
 use crate::solver::highs::Attempt;
 use crate::synth::tuning::{GRID, NON_CONCAVE_DESIGNS, SPARE_DESIGNS};
@@ -174,7 +173,13 @@ impl Mixture {
     }
 
     /// The Improve query: the best mix of the designs that the estimate chose, as shares that add up to 1.
-    pub fn improve(&self, points: &[Vec<Rat>], estimate: &Estimate, solver: &Solver) -> Vec<(Rat, usize)> {
+    pub fn improve(
+        &self,
+        problem: &Problem,
+        points: &[Vec<Rat>],
+        estimate: &Estimate,
+        solver: &Solver,
+    ) -> Vec<(Rat, usize)> {
         let chosen = estimate.support.iter().map(|&point| &points[point]);
         let shares = match estimate.knots.as_ref().zip(self.relaxation()) {
             Some((knots, (mut relaxation, cost))) => {
@@ -189,12 +194,12 @@ impl Mixture {
                     _ => Vec::new(),
                 }
             }
-            None => self.improve_non_concave(chosen.collect(), solver),
+            None => self.improve_non_concave(problem, chosen.collect(), solver),
         };
         estimate.mix_of(&shares.iter().map(Rat::float).collect::<Vec<_>>())
     }
 
-    fn improve_non_concave(&self, points: Vec<&Vec<Rat>>, solver: &Solver) -> Vec<Rat> {
+    fn improve_non_concave(&self, problem: &Problem, points: Vec<&Vec<Rat>>, solver: &Solver) -> Vec<Rat> {
         let mut formula = self.formula.clone();
         let metrics = formula.holes.len();
         let shares: Vec<Id> = points.iter().map(|_| formula.add_hole(Hole::non_negative())).collect();
@@ -220,10 +225,12 @@ impl Mixture {
             let distance = formula.terms.abs(side);
             conditions.push(formula.terms.le(margin, distance));
         }
-        let task = Task { rlimit: Some(2_000_000), ..Task::new(&formula, &conditions, self.goal) };
-        // A query that was stopped may offer less than the best of the designs, which is the first.
+        let goal = Goal { problem, formula: &formula, conditions: &conditions, term: self.goal };
+        let mut optimizer = Optimizer::new(goal, [], Experience::default());
+        optimizer.find(SEARCH_WORK, solver);
+        // A search that was stopped may offer less than the best of the designs, which is the first.
         let first = evaluate(&self.formula.terms, points[0], &[], &self.no_network).get(self.goal).clone();
-        let found = omt::maximize(task, solver).best.filter(|(_, value)| *value >= first);
+        let found = optimizer.optimum.best.filter(|(_, value)| *value >= first);
         found.map_or(Vec::new(), |(holes, _)| holes[metrics..].to_vec())
     }
 

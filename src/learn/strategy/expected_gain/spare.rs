@@ -4,7 +4,7 @@ use crate::base::error::Result;
 use crate::base::rational::{RatExt, decimal};
 use crate::claim::dominance::{Ceiling, beaten, openness};
 use crate::learn::round::{Round, rewards};
-use crate::learn::tuning::{LAST_CHANCES, SPARE_WORK, UNSEEN, VISIBLE_SHARE_OF_RANGE};
+use crate::learn::tuning::{LAST_CHANCES, OPENNESS_DIGITS, SPARE_WORK, UNSEEN, VISIBLE_SHARE_OF_RANGE};
 use crate::problem::term::Sort;
 use crate::synth::improve::{Candidate, Effort};
 use crate::synth::syn_prog::scores_at;
@@ -43,10 +43,14 @@ fn preferred_in_a_corner(round: &mut Round, candidates: &[Candidate]) -> Option<
 fn not_ruled_out(round: &mut Round) -> Option<Candidate> {
     let (problem, best) = (round.improver.problem.clone(), round.running_best);
     let beaten = beaten(best.metrics(), &round.belief.preferences, true);
-    let openness = openness(round.belief.metric_scale(), best.metrics(), &beaten);
+    let mut openness = openness(round.belief.metric_scale(), best.metrics(), &beaten);
+    // Among real holes there is always a design a little further on, and exact metrics are long enough to stall Z3.
+    let has_reals = problem.formula.holes.iter().any(|hole| hole.sort == Sort::Real);
+    if has_reals {
+        openness = openness.abridged(OPENNESS_DIGITS, &round.improver.ranges);
+    }
     let mut ceiling = Ceiling::closed(&problem, &openness);
-    // Among real holes there is always a design a little further on.
-    if problem.formula.holes.iter().any(|hole| hole.sort == Sort::Real) {
+    if has_reals {
         ceiling.tolerance = decimal(VISIBLE_SHARE_OF_RANGE);
     }
     let found = round.improve(std::slice::from_ref(&openness), Effort::Shown).pop();
