@@ -63,6 +63,8 @@ pub const HASTY_OMT_ROUNDS: usize = 3;
 
 /// About how many queries Z3 alone needs to settle the tangents to logarithms.
 pub const QUERIES_FOR_LOGARITHMS: Work = 10;
+/// A row is wide, for Z3's price, from this many entries on.
+pub const WIDE_ROW: usize = 50;
 /// How many of a hint's least certain choices are undone in each attempt before the hint is dropped.
 pub const WIDENINGS: [usize; 4] = [0, 16, 256, 4096];
 /// From this many columns on, Z3 alone is slow enough to mention.

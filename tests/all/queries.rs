@@ -81,3 +81,13 @@ fn hints_serve_what_z3_cannot_finish_and_say_so() {
         assert!((1.0..=designs).contains(&number(&step["hinted"])), "{}", step["hinted"]);
     }
 }
+
+#[test]
+#[cfg(feature = "highs")]
+fn a_floor_under_a_metric_makes_a_problem_too_dear_for_z3_alone() {
+    let solve = ["solve", "bw", "-t", "cwix", "--core", "--load", "8", "--maximize", "avg[0] + avg[1]"];
+    assert_eq!(ok(&solve)["hinted"], 0);
+    let result = ok(&[&solve[..], &["--need", "avg[2] >= 40"]].concat());
+    assert_eq!(result["status"], "optimal");
+    assert!(number(&result["hinted"]) > 0.0);
+}
