@@ -85,7 +85,9 @@ fn hints_serve_what_z3_cannot_finish_and_say_so() {
 #[test]
 #[cfg(feature = "highs")]
 fn a_floor_under_a_metric_makes_a_problem_too_dear_for_z3_alone() {
-    let solve = ["solve", "bw", "-t", "cwix", "--core", "--load", "8", "--maximize", "avg[0] + avg[1]"];
+    // Every metric counts, or the search among ties would add a floor of its own.
+    let objective = "avg[0] + avg[1] + avg[2] + avg[3]";
+    let solve = ["solve", "bw", "-t", "cwix", "--core", "--load", "8", "--maximize", objective];
     assert_eq!(ok(&solve)["hinted"], 0);
     let result = ok(&[&solve[..], &["--need", "avg[2] >= 40"]].concat());
     assert_eq!(result["status"], "optimal");
